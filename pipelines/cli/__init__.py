@@ -2,22 +2,19 @@
 
 import errno
 import io
+import os
+import signal
 import sys
-from importlib import import_module
-
-import typer
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from satmap import SatmapError, __version__
 
 __all__ = ["main"]
 
-_COMMANDS = {
-    "Build a record": ("demo", "backfill", "follow", "info"),
-    "Use it": ("serve", "series", "map", "summary", "estimate"),
-    "Check it on the ground": ("qc", "repair", "turbidity", "validate", "fit", "adapt"),
-    "Long-term products": ("tmy", "sunshine"),
-}
 _INTERRUPTED = 130
+_RESUMING = ("backfill", "demo", "site")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -28,14 +25,17 @@ def main(arguments: list[str] | None = None) -> int:
     if arguments == ["--version"]:
         print(f"satmap {__version__}")
         return 0
+    asked = next((word for word in arguments if not word.startswith("-")), None)
     try:
-        _application(arguments[:1])(arguments, prog_name="satmap")
+        with _leaving_on_interrupt(asked):
+            from .application import application
+
+            app = application(asked)
+        app(arguments, prog_name="satmap")
+    except KeyboardInterrupt:
+        return _interrupted(asked)
     except SystemExit as stop:
-        if stop.code == _INTERRUPTED:
-            print(
-                "interrupted" + "; the same command resumes" * (arguments[0] in ("backfill", "demo")), file=sys.stderr
-            )
-        return int(stop.code or 0)
+        return _interrupted(asked) if stop.code == _INTERRUPTED else int(stop.code or 0)
     except SatmapError as error:
         return _fail(str(error))
     except OSError as error:
@@ -45,15 +45,23 @@ def main(arguments: list[str] | None = None) -> int:
     return 0
 
 
-def _application(asked: list[str]) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-    app.callback(help=f"Hourly solar irradiance from GOES visible imagery. Version {__version__}.")(lambda: None)
-    panels = {name: panel for panel, names in _COMMANDS.items() for name in names}
-    for name in [name for name in asked if name in panels] or panels:
-        command = import_module(f".{name}", __name__).command
-        paragraphs = [" ".join(paragraph.split()) for paragraph in command.__doc__.split("\n\n")]
-        app.command(name, help="\n\n".join(paragraphs), rich_help_panel=panels[name])(command)
-    return app
+@contextmanager
+def _leaving_on_interrupt(asked: str | None) -> Iterator[None]:
+    """Ctrl-C ends the process at once. A library that is being imported may swallow it, or call it an ImportError."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: os._exit(_interrupted(asked)))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _interrupted(asked: str | None) -> int:
+    print("interrupted" + "; the same command resumes" * (asked in _RESUMING), file=sys.stderr, flush=True)
+    return _INTERRUPTED
 
 
 def _fail(message: str) -> int:

@@ -1,0 +1,52 @@
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from satmap.pipelines.cli.application import COMMANDS
+
+
+def _python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+
+
+def test_the_list_of_commands_imports_no_command():
+    done = _python(
+        "import sys; from satmap.pipelines.cli import main; main(['-h']);"
+        "print(sorted(name for name in sys.modules if name == 'numpy' or name.startswith('satmap.pipelines.cli.')))"
+    )
+    assert all(f" {name} " in done.stdout for commands in COMMANDS.values() for name in commands)
+    assert done.stdout.splitlines()[-1] == "['satmap.pipelines.cli.application']"
+
+
+def test_short_help_is_the_long_one(satmap_cli):
+    assert "--lat" in satmap_cli("tmy", "-h").out
+    assert satmap_cli("tmy", "-h").out == satmap_cli("tmy", "--help").out
+
+
+def test_an_option_given_twice_is_warned_of_unless_it_repeats(satmap_cli, tmp_path):
+    twice = ["-o", tmp_path / "a.csv", f"--output={tmp_path / 'b.csv'}", "--tilt", "20", "--tilt", "30"]
+    warnings = [line for line in satmap_cli("tmy", tmp_path / "none.csv", *twice).err.splitlines() if "warning" in line]
+    assert warnings == ["warning: --output is given 2 times; only the last counts"]
+
+
+@pytest.mark.parametrize(("name", "advice"), [("tmy", ""), ("backfill", "; the same command resumes")])
+def test_ctrl_c_inside_an_import_that_hides_it_ends_the_command_in_one_line(name, advice):
+    done = _python(
+        f"""
+import signal, sys
+from satmap.pipelines.cli import main
+class Hiding:
+    def find_spec(self, name, *_):
+        if name == "numpy":
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("numpy failed to load")
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Hiding())
+sys.exit(main(["{name}"]))
+"""
+    )
+    assert (done.returncode, done.stderr) == (128 + signal.SIGINT, f"interrupted{advice}\n")
