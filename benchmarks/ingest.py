@@ -20,8 +20,9 @@ import numpy as np
 from pyresample import create_area_def
 from satpy import Scene
 
-from satmap.goes import Source, abi_writer
+from satmap.goes import Source
 from satmap.goes.fixed_grid import Axis, Projection, lattice
+from satmap.goes.simulation import abi_writer
 from satmap.grid import Grid, parse_bbox
 from satmap.pipelines.ingest import ingest_day
 from satmap.store.cubes import Cubes

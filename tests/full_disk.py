@@ -11,9 +11,9 @@ import h5py
 import netCDF4
 import numpy as np
 
-from satmap.goes import abi_writer
 from satmap.goes.fixed_grid import Axis, Projection
 from satmap.goes.satellites import satellite_longitude
+from satmap.goes.simulation import abi_writer
 from satmap.sun import Sun
 
 SCENE = "abi/OR_ABI-L1b-RadM1-M6C02_G16_s20192091147504_e20192091147562_c20192091147599.nc"

@@ -13,10 +13,10 @@ from .cells import CellIndex, CellMeans, IndexBuilder, remember
 from .errors import BadFile
 from .fixed_grid import Axis, Projection
 from .names import header_satellite, wrong_band
+from .netcdf.variables import NetCDF, Packing, check_upright, image, number, scalar, text
 from .satellites import label
 from .scan import Identity, Product
 from .scan_time import abi_swaths, cell_offsets
-from .variables import NetCDF, Packing, check_upright, image, number, scalar, text
 
 IMAGES = {"Rad": Product.L1B, "CMI": Product.CMIP, "CMI_C02": Product.MCMIP}
 

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..grid import Grid, Window
-from .variables import NetCDF, Packing, Variable
+from .netcdf.variables import NetCDF, Packing, Variable
 
 _CACHE_BYTES = 512 * 1024 * 1024
-_CACHE_ENTRIES = 256
+_CACHE_ENTRIES = 1024
 _BAND_ROWS = 200
 _BATCH_PIXELS = 32_000_000
 """Bounds what is fetched at once, so that memory does not grow with the region."""

@@ -1,6 +1,7 @@
 """Why a file gave no scan. The kind tells a backfill whether to try the file again."""
 
 from ..errors import SatmapError
+from ..s3 import Unavailable as Unavailable
 
 
 class BadFile(SatmapError):
@@ -17,7 +18,3 @@ class OutOfView(SatmapError):
 
 class NoCalibration(SatmapError):
     """No degradation factor is known for this satellite and date, and the user gave none."""
-
-
-class Unavailable(SatmapError):
-    """A failure that may pass, and that outlasted the retries."""

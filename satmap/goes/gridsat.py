@@ -20,9 +20,9 @@ from .cells import CellIndex, CellMeans, remember
 from .errors import BadFile
 from .located import index_by_places
 from .names import header_satellite
+from .netcdf.variables import NetCDF, Packing, check_upright, image, scalar, text
 from .satellites import satellite_longitude
 from .scan import Identity, Product
-from .variables import NetCDF, Packing, check_upright, image, scalar, text
 
 _BLOCK_ROWS = 128
 _MAX_DELAY = 55

@@ -18,10 +18,10 @@ from .errors import BadFile
 from .fixed_grid import Projection
 from .located import index_by_places
 from .names import header_satellite, ordinal_time, wrong_band
+from .netcdf.variables import NetCDF, Packing, image, number, scalar, text
 from .satellites import satellite_longitude
 from .scan import Identity, Product
 from .scan_time import Frame, cell_offsets, imager_frame
-from .variables import NetCDF, Packing, image, number, scalar, text
 
 _SHIFT = 32
 """A stored value is the 10-bit count times this."""

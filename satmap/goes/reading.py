@@ -1,23 +1,26 @@
 """From the bytes of a file to a scan: tell its format and product, and hand it to that reader."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError
 from ..grid import Grid
+from ..s3 import Traffic
 from ..times import MINUTE, iso
-from . import abi, classic, hdf5
-from .blocks import BlockCache
+from . import abi
 from .cells import CellIndex
 from .errors import BadFile, OutOfView
 from .gridsat import GridSatImage
 from .imager import ImagerImage
-from .ranges import Blob, coalesce
+from .netcdf import classic, hdf5
+from .netcdf.blocks import BlockCache
+from .netcdf.ranges import Blob, Remembering, coalesce
+from .netcdf.variables import NetCDF, text
 from .satellites import check_in_sight, label
 from .scan import Identity, Scan, ScanFile
-from .variables import NetCDF, text
 
 SIMULATED = "satmap_simulated"
 """The global attribute that marks a file as made up."""
@@ -38,31 +41,36 @@ def identify(blob: Blob, location: str) -> Identity:
         return _image(netcdf, location, None).identity
 
 
-def read_scan(blob: Blob, file: ScanFile, grid: Grid, degradation: float | None) -> Scan:
-    """A file's visible image as cell means."""
-    with _open(blob) as netcdf:
+def read_scans(blob: Blob, file: ScanFile, grids: Sequence[Grid], degradation: float | None) -> list[Scan | OutOfView]:
+    """A file's visible image as cell means on each grid. A scan counts the traffic since the one before it."""
+    scans: list[Scan | OutOfView] = []
+    counted = Traffic()
+    with _open(Remembering(blob) if len(grids) > 1 else blob) as netcdf:
         image = _image(netcdf, file.location, degradation)
-        index = _checked_index(image, file, grid)
-        reflectance, offset = image.measure(grid, index)
-        if (brightest := np.fmax.reduce(reflectance, axis=None)) > _BRIGHTEST:
-            raise BadFile(f"corrupt: it gives a reflectance factor of {brightest:.0f} %; its units or scale are wrong")
         simulated = netcdf.attribute(None, SIMULATED) is not None
-    return Scan(
-        start=file.start,
-        satellite=file.satellite,
-        satellite_longitude=image.longitude,
-        reflectance=reflectance,
-        offset=offset,
-        # GridSat's grid is the same whatever the satellite saw of it.
-        footprint=float(np.isfinite(reflectance).mean()) if isinstance(image, GridSatImage) else index.footprint,
-        simulated=simulated,
-        bytes_fetched=blob.traffic.bytes_fetched,
-        requests=blob.traffic.requests,
-    )
+        for grid in grids:
+            try:
+                index = _checked_index(image, file, grid)
+            except OutOfView as error:
+                scans.append(error)
+                continue
+            reflectance, offset = image.measure(grid, index)
+            if (brightest := np.fmax.reduce(reflectance, axis=None)) > _BRIGHTEST:
+                raise BadFile(
+                    f"corrupt: it gives a reflectance factor of {brightest:.0f} %; its units or scale are wrong"
+                )
+            # GridSat's grid is the same whatever the satellite saw of it.
+            footprint = float(np.isfinite(reflectance).mean()) if isinstance(image, GridSatImage) else index.footprint
+            spent = blob.traffic.bytes_fetched - counted.bytes_fetched, blob.traffic.requests - counted.requests
+            counted = replace(blob.traffic)
+            scans.append(
+                Scan(file.start, file.satellite, image.longitude, reflectance, offset, footprint, simulated, *spent)
+            )
+    return scans
 
 
 def bytes_needed(blob: Blob, file: ScanFile, grid: Grid) -> int:
-    """What `read_scan` would fetch, from the header alone."""
+    """What `read_scans` would fetch, from the header alone."""
     with _open(blob) as netcdf:
         image = _image(netcdf, file.location, None)
         batches = _checked_index(image, file, grid).batches(image.layers)

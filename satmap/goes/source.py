@@ -3,7 +3,7 @@
 import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,15 +11,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..grid import Grid
+from ..s3 import Bucket, RemoteFile
 from ..times import HOUR, MINUTE
 from . import reading
-from .errors import BadFile
+from .errors import BadFile, OutOfView
 from .listing import select, sunlit, walk
 from .names import ABI_PRODUCTS, as_text, parse_name
-from .ranges import Blob, LocalFile
-from .s3 import NOAA_BUCKET, Bucket, RemoteFile
+from .netcdf.ranges import Blob, LocalFile
 from .satellites import SLOTS, check_in_sight, satellite_longitude, slot_satellite
 from .scan import Identity, Listing, Scan, ScanFile
+
+NOAA_BUCKET = re.compile(r"noaa-(goes1[6-9])")
 
 _DEFAULT_PRODUCT = "ABI-L1b-RadF"
 _PRODUCTS = [f"ABI-{kind}{sector}" for kind in ABI_PRODUCTS for sector in "FCM"]
@@ -98,7 +100,14 @@ class Source:
 
         Threads may call this at once. Raises `BadFile`, `OutOfView`, `NoCalibration` or `Unavailable`.
         """
-        return reading.read_scan(self._blob(file), file, grid, self.degradation)
+        (scan,) = self.read_each(file, [grid])
+        if isinstance(scan, OutOfView):
+            raise scan
+        return scan
+
+    def read_each(self, file: ScanFile, grids: Sequence[Grid]) -> Sequence[Scan | OutOfView]:
+        """`read` for several small grids, with the header and the chunks that they share fetched once."""
+        return reading.read_scans(self._blob(file), file, grids, self.degradation)
 
     def bytes_needed(self, file: ScanFile, grid: Grid) -> int:
         """How many bytes `read` would fetch. It fetches no pixel."""
@@ -118,7 +127,7 @@ class Source:
             folder = time.strftime(f"{product}/%Y/%j/%H/", time.gmtime(hour))
             folders.setdefault(f"noaa-{self._satellite(hour)}", []).append(folder)
         for bucket, prefixes in folders.items():
-            for key, size in Bucket(bucket, self.endpoint).list(prefixes):
+            for key, size in self._bucket(bucket).list(prefixes):
                 # The other fifteen bands belong there, and are not worth a word.
                 named = parse_name(os.path.basename(key))
                 if not (named and named[1]):
@@ -143,4 +152,7 @@ class Source:
 
     def _split(self, url: str) -> tuple[Bucket, str]:
         bucket, _, key = url.removeprefix("s3://").partition("/")
-        return Bucket(bucket, self.endpoint), key.strip("/")
+        return self._bucket(bucket), key.strip("/")
+
+    def _bucket(self, name: str) -> Bucket:
+        return Bucket(name, self.endpoint, "us-east-1" if NOAA_BUCKET.fullmatch(name) else None)

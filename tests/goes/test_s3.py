@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from satmap.errors import InputError
-from satmap.goes import BadFile, Source, Unavailable
-from satmap.goes.abi_writer import scan_name
+from satmap.goes import BadFile, OutOfView, Source, Unavailable
 from satmap.goes.fixed_grid import Projection
+from satmap.goes.simulation.abi_writer import scan_name
 from satmap.grid import Grid
 from satmap.times import DAY, HOUR, parse_time
 from tests.bucket import CREDENTIALS, FullDisks, serving_s3
@@ -74,6 +74,16 @@ def test_each_layout_gives_what_a_plain_read_of_the_file_does(s3, data, layout):
     assert (scan.bytes_fetched, scan.requests) == (traffic["bytes"], traffic["requests"])
     assert source.bytes_needed(file, GRID) == scan.bytes_fetched
     assert s3.traffic()["bytes"] < 250_000
+
+
+def test_several_grids_share_one_reading(s3, noon):
+    source, file = noon
+    grids = [Grid(-56.2, -33.2, -56, -33), Grid(100, 0, 101, 1), Grid(-56.2, -33.2, -56.1, -33.1), GRID]
+    first, unseen, within, whole = source.read_each(file, grids)
+    assert isinstance(unseen, OutOfView) and within.requests == 0
+    assert first.bytes_fetched + whole.bytes_fetched == s3.traffic()["bytes"]
+    assert_array_equal(within.reflectance, source.read(file, grids[2]).reflectance)
+    assert_array_equal(whole.reflectance, source.read(file, GRID).reflectance)
 
 
 def test_uruguay_is_a_small_share_of_a_whole_disk(data, tmp_path):
@@ -154,6 +164,19 @@ def test_the_endpoint_option_wins_over_the_environment(noon, monkeypatch, variab
     monkeypatch.setenv("SATMAP_S3_TIMEOUT", "1")
     source, file = noon
     assert source.read(file, GRID).footprint == 1
+
+
+@pytest.mark.parametrize("variable", ["AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"])
+def test_the_environments_server_is_for_ones_own_buckets_and_not_for_noaas(s3, noon, monkeypatch, variable):
+    monkeypatch.setattr("satmap.s3.AMAZON", s3.endpoint)
+    monkeypatch.setenv(variable, "http://127.0.0.1:1")
+    monkeypatch.setenv("AWS_VIRTUAL_HOSTED_STYLE_REQUEST", "true")
+    monkeypatch.setenv("SATMAP_S3_TIMEOUT", "0.5")
+    source = Source("goes-east")
+    (file,) = source.list(NOON, NOON + 1, GRID).files
+    assert source.read(file, GRID).footprint == 1
+    with pytest.raises(Unavailable, match="cannot be reached"):
+        Source("s3://mine/imagery").list(None, None, GRID)
 
 
 @pytest.mark.parametrize("fault", ["throttle", "stall", "cut"])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from satmap.goes import Source
-from satmap.goes.simulate import write_simulated
+from satmap.goes.simulation import write_simulated
 from satmap.grid import Grid
 from satmap.sun import Sun
 from satmap.times import DAY, HOUR, parse_time

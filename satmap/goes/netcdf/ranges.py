@@ -3,27 +3,16 @@
 import os
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
-from .errors import Unavailable
-from .names import as_text
-
-Range = tuple[int, int]
-"""First byte, and the one after the last."""
+from ...s3 import Range as Range
+from ...s3 import Traffic, Unavailable
+from ..names import as_text
 
 _GAP = 32 * 1024
 """Ranges nearer than this are read as one: a request costs more than the bytes between them."""
 _LONGEST = 4 * 1024 * 1024
 """Merging stops here, so that a long run of chunks travels over several connections and a retry is cheap."""
-
-
-@dataclass
-class Traffic:
-    """What reading a file has cost so far, retries included."""
-
-    bytes_fetched: int = 0
-    requests: int = 0
 
 
 class Blob(Protocol):
@@ -57,6 +46,19 @@ class LocalFile:
         self.traffic.requests += len(parts)
         self.traffic.bytes_fetched += sum(map(len, parts))
         return parts
+
+
+class Remembering:
+    """A `Blob` that fetches no range twice, for grids that share chunks."""
+
+    def __init__(self, blob: Blob) -> None:
+        self._blob, self.size, self.traffic = blob, blob.size, blob.traffic
+        self._held: dict[Range, memoryview] = {}
+
+    def fetch(self, ranges: Sequence[Range]) -> list[memoryview]:
+        if new := [span for span in ranges if span not in self._held]:
+            self._held.update(zip(new, self._blob.fetch(new), strict=True))
+        return [self._held[span] for span in ranges]
 
 
 def coalesce(ranges: Sequence[Range]) -> list[Range]:

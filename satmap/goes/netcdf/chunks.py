@@ -11,8 +11,8 @@ import numpy as np
 from numcodecs import Zstd
 from numpy.typing import NDArray
 
-from ..grid import Window
-from .errors import BadFile
+from ...grid import Window
+from ..errors import BadFile
 from .ranges import Range
 from .variables import Variable
 

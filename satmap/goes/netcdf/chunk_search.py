@@ -11,7 +11,7 @@ from math import prod
 import h5py
 import numpy as np
 
-from ..grid import Window
+from ...grid import Window
 from .blocks import BlockCache
 from .chunks import Chunk, Origin, origins
 from .ranges import Range

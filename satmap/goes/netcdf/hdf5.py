@@ -14,11 +14,11 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from ..grid import Window
+from ...grid import Window
+from ..errors import BadFile
 from .blocks import BlockCache
 from .chunk_search import H5PY_ERRORS, ChunkSearch
 from .chunks import Chunk, Origin, assemble, can_decode, origins
-from .errors import BadFile
 from .ranges import Range, read_ranges
 from .variables import Variable
 

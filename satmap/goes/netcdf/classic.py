@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..grid import Window
-from .errors import BadFile
+from ...grid import Window
+from ..errors import BadFile
 from .ranges import Blob, Range, read_ranges
 from .variables import Variable
 

@@ -11,10 +11,10 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 
-from ..sun import Sun
-from ..times import iso
-from .fixed_grid import Axis, Projection
-from .reading import SIMULATED
+from ...sun import Sun
+from ...times import iso
+from ..fixed_grid import Axis, Projection
+from ..reading import SIMULATED
 
 SCALE, OFFSET, FILL = 0.15859237, -20.289911, 4095
 """The packing of band 2 radiances [W m⁻² sr⁻¹ µm⁻¹]."""

@@ -7,9 +7,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import BoolArray, IntArray
-from ..grid import Window
-from .errors import BadFile
+from ...arrays import BoolArray, IntArray
+from ...grid import Window
+from ..errors import BadFile
 from .ranges import Range
 
 MAX_SIDE = 25_000

@@ -6,6 +6,7 @@ import re
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from datetime import timedelta
 from functools import cache, lru_cache
 from itertools import repeat
@@ -15,12 +16,10 @@ import obstore
 from obstore.exceptions import BaseError, PermissionDeniedError, UnauthenticatedError
 from obstore.store import S3Store
 
-from ..errors import InputError
-from .errors import Unavailable
-from .ranges import Range, Traffic
+from .errors import InputError, SatmapError
 
 TIMEOUT_VARIABLE = "SATMAP_S3_TIMEOUT"
-NOAA_BUCKET = re.compile(r"noaa-(goes1[6-9])")
+AMAZON = "https://s3.{region}.amazonaws.com"
 
 _TIMEOUT = 30.0
 """Seconds of silence before a request is given up. The waits between attempts are in proportion to it."""
@@ -35,9 +34,24 @@ _REFUSALS = {
     "404 Not Found": "it was not found",
 }
 
+Range = tuple[int, int]
+"""First byte, and the one after the last."""
+
 A = TypeVar("A")
 T = TypeVar("T")
 _Reply = tuple[memoryview, tuple[int, str | None]]
+
+
+class Unavailable(SatmapError):
+    """A failure that may pass, and that outlasted the retries."""
+
+
+@dataclass
+class Traffic:
+    """What reading a file has cost so far, retries included."""
+
+    bytes_fetched: int = 0
+    requests: int = 0
 
 
 class _ShortReply(Exception):
@@ -49,13 +63,19 @@ class _Refused(Unavailable):
 
 
 class Bucket:
-    """One bucket: anonymous if it is NOAA's or if the environment holds no keys. No metadata service is asked."""
+    """One bucket: anonymous unless the environment holds keys. No metadata service is asked.
 
-    def __init__(self, name: str, endpoint: str | None) -> None:
+    `public_in` is the Amazon region of an open-data bucket. Such a bucket is always anonymous, and lies at Amazon or at
+    `endpoint`: the environment's server, region and keys are for the user's own buckets.
+    """
+
+    def __init__(self, name: str, endpoint: str | None, public_in: str | None = None) -> None:
         self.name = name
         self._timeout = _timeout()
         settings = tuple(sorted(item for item in os.environ.items() if item[0].startswith("AWS_")))
-        self._store = _store(name, endpoint, self._timeout, settings)
+        if public_in and not endpoint:
+            endpoint = AMAZON.format(region=public_in)
+        self._store = _store(name, endpoint, public_in, self._timeout, settings)
 
     def list(self, prefixes: Sequence[str]) -> list[tuple[str, int]]:
         """Key and size of every object under these folders, through all pages."""
@@ -142,13 +162,16 @@ def _timeout() -> float:
 
 
 @lru_cache(maxsize=16)
-def _store(bucket: str, endpoint: str | None, timeout: float, settings: tuple[tuple[str, str], ...]) -> S3Store:
+def _store(
+    bucket: str, endpoint: str | None, public_in: str | None, timeout: float, settings: tuple[tuple[str, str], ...]
+) -> S3Store:
     """A client, kept for its open connections. `settings` are the environment's AWS variables."""
     aws = dict(settings)
-    public = bool(NOAA_BUCKET.fullmatch(bucket))
-    region = None if public else aws.get("AWS_REGION") or aws.get("AWS_DEFAULT_REGION")
-    signed = not public and bool(aws.get("AWS_ACCESS_KEY_ID") and aws.get("AWS_SECRET_ACCESS_KEY"))
+    region = public_in or aws.get("AWS_REGION") or aws.get("AWS_DEFAULT_REGION")
+    signed = not public_in and bool(aws.get("AWS_ACCESS_KEY_ID") and aws.get("AWS_SECRET_ACCESS_KEY"))
     config: Any = {"region": region or "us-east-1", "skip_signature": not signed}
+    if public_in:
+        config["virtual_hosted_style_request"] = False
     if endpoint:
         # Under both names, or AWS_ENDPOINT_URL_S3 in the environment would win.
         config["endpoint"] = config["aws_endpoint_url_s3"] = endpoint.rstrip("/")
