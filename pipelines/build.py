@@ -87,6 +87,16 @@ def build(
     reload_atmosphere: bool = False,
 ) -> Tally:
     """The whole run. All that can be refused is refused before the store is touched."""
+    root, work = prepared(storage, old, root, imagery)
+    runner.connect()
+    with opened_to_write(storage, old, root, runner) as products:
+        products.begin()
+        tally = ingest(products, imagery.source, work, retry_rejected) if imagery else Tally()
+        return finish(products, tally, reload_atmosphere)
+
+
+def prepared(storage: Storage, old: Root | None, root: Root, imagery: Imagery | None) -> tuple[Root, Work]:
+    """The root to write and the days to read, once a scan and the atmosphere are known to be usable."""
     work, months = Work(), set(old.months if old and root.settings != old.settings else ())
     if imagery:
         work = imagery.list(root.grid)
@@ -95,26 +105,26 @@ def build(
         months |= {month_of(first.start), month_of(work.days[-1][0])} - set(root.months)
     for month in sorted(months):
         month_atmosphere(root.settings, root.grid, month)
-    runner.connect()
+    return root, work
 
-    with opened_to_write(storage, old, root, runner) as products:
-        products.begin()
-        tally = ingest(products, imagery.source, work, retry_rejected) if imagery else Tally()
-        tally.months = [month_text(month) for month in products.update(reload_atmosphere)]
-        tally.notes = _notes(products, tally.months)
+
+def finish(products: Products, tally: Tally, reload_atmosphere: bool = False) -> Tally:
+    """Bring the months up to date after an ingest, and add them to its account."""
+    tally.months = [month_text(month) for month in products.update(reload_atmosphere)]
+    tally.notes += _notes(products, tally.months)
     return tally
 
 
 @contextmanager
 def opened_to_write(storage: Storage, old: Root | None, root: Root, runner: Runner) -> Iterator[Products]:
-    """Lock a store that was `old` when last read, and create it or record its new settings."""
+    """Lock a store that was `old` when last read, and create it or record its new settings and arrays."""
     with writing(storage) as locked:
         if Root.read(locked) != old:
             raise SatmapError(f"another writer has just changed {storage.location}; run the command again")
         if root != old:
             root = replace(root, updating=old is None or old.updating or root.settings != old.settings)
-            (root.write if old else root.create)(locked)
-        yield Products(Cubes(locked, root.grid), root, runner)
+        (root.write if old else root.create)(locked)
+        yield Products(Cubes.of(locked, root), root, runner)
 
 
 def ingest(

@@ -8,16 +8,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
-from itertools import islice
+from itertools import count, islice
 from typing import Any, TypeVar
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 
 import satmap
-from satmap.errors import InputError, SatmapError
+from satmap.errors import InputError, SatmapError, StoreError
 
 Label = TypeVar("Label")
+Report = Callable[[str, int, int], None]
+"""Told a stage's title, and how many of how many tasks are done."""
 
 _TASKS_PER_THREAD = 3
 _COUNT_WORKERS_EVERY = 5
@@ -39,7 +41,9 @@ _LOCAL_CONFIG = {
 class Runner:
     """A local cluster, an existing one, or with ``workers=0`` this process. It starts when first needed."""
 
-    def __init__(self, workers: int | None = None, scheduler: str | None = None, progress: bool = False) -> None:
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, progress: bool | Report = False
+    ) -> None:
         if workers is not None and scheduler is not None:
             raise InputError("give --workers for a local cluster or --scheduler for an existing one, not both")
         if workers is not None and not 0 <= workers <= 1024:
@@ -138,6 +142,11 @@ class Runner:
 
     @contextmanager
     def _bar(self, title: str, total: int) -> Iterator[Callable[[], None]]:
+        if callable(report := self._progress):
+            done = count(1)
+            report(title, 0, total)
+            yield lambda: report(title, next(done), total)
+            return
         columns = (
             "{task.description:<11}",
             BarColumn(),
@@ -164,7 +173,7 @@ def _guarded(sealed: _Sealed) -> Any:
     try:
         return sealed.task()
     except SatmapError as error:
-        return SatmapError(str(error))
+        return (type(error) if isinstance(error, StoreError) else SatmapError)(str(error))
     except OSError as error:
         return error
 

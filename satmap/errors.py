@@ -15,3 +15,7 @@ class NotCoveredError(SatmapError, LookupError):
 
 class StoreError(SatmapError):
     """A store that cannot be opened or written."""
+
+
+class DamagedStoreError(StoreError):
+    """Part of a store is lost or altered. Trying again does not help; the message names the command that does."""

@@ -1,7 +1,7 @@
 """A store's arrays, read and written as the chain's own types."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,9 @@ from ..models.scene import Places, Scans, Timeline, View
 from ..models.signal import cloud_signal, margin_cells
 from ..settings import Settings
 from ..times import DAY, month_start, month_text
+from .hierarchy import variable_document
 from .layout import END, EPOCH, GROUPS, SLOT, VARIABLES
+from .root import Root
 from .storage import Storage
 
 _DAYS_PER_READ = 4
@@ -31,6 +33,10 @@ class Cubes:
 
     storage: Storage
     grid: Grid
+
+    @classmethod
+    def of(cls, storage: Storage, root: Root) -> "Cubes":
+        return cls(replace(storage, version=root.version), root.grid)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"storage": self.storage, "grid": self.grid}
@@ -128,7 +134,9 @@ class Cubes:
     def _array(self, group: str, name: str) -> ts.TensorStore:
         path = f"{group}/{name}"
         if path not in self._opened:
-            self._opened[path] = self.storage.array(path)
+            self._opened[path] = self.storage.array(
+                path, variable_document(group, name, self.grid, self.storage.version)
+            )
         return self._opened[path]
 
     @cached_property

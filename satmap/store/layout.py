@@ -4,18 +4,17 @@ The time axes are fixed, from 1994 to 2049, so that any period can be added at a
 array. Chunks that were never written take no space, and read as missing.
 """
 
-import warnings
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
-from ..grid import Grid
 from ..models.quality import Quality
 from ..times import DAY, HOUR, MINUTE, month_of, month_start
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""That of a new store. Format 1 has no checksums."""
 
 FIRST_MONTH, END_MONTH = (1994 - 1970) * 12, (2050 - 1970) * 12
 EPOCH, END = month_start(FIRST_MONTH), month_start(END_MONTH)
@@ -39,6 +38,10 @@ class Group:
 
     def index(self, seconds: int) -> int:
         return month_of(seconds) - FIRST_MONTH if self.step is None else (seconds - EPOCH) // self.step
+
+    @property
+    def length(self) -> int:
+        return self.index(END)
 
     def axis(self) -> IntArray:
         """The start of each interval."""
@@ -108,6 +111,16 @@ VARIABLES: dict[str, dict[str, Variable]] = {
         "reflectance_factor": Variable(
             "mean visible reflectance factor, not divided by cos zenith", "%", "int16", 0.01
         ),
+        "reflectance_factor_1_6": Variable(
+            "mean reflectance factor at 1.6 µm, not divided by cos zenith", "%", "int16", 0.01
+        ),
+        "brightness_temperature": Variable(
+            "mean brightness temperature at 10.3 µm",
+            "K",
+            "int16",
+            0.02,
+            extra={"standard_name": "toa_brightness_temperature"},
+        ),
         "scan_offset": Variable("time from the start of the slot to the scan of the cell", "s", "int16"),
         "satellite": Variable("number of the GOES satellite; 0 in a slot with no scan", None, "uint8", gridded=False),
         "satellite_longitude": _LONGITUDE,
@@ -145,67 +158,4 @@ VARIABLES: dict[str, dict[str, Variable]] = {
         "coverage": Variable("share of the month's clear-sky energy that was seen", "1", "int16", 1e-4),
     },
 }
-
-
-def empty_hierarchy(grid: Grid, attributes: dict[str, Any]) -> dict[str, bytes]:
-    """The keys and contents of a store that holds no data yet. `attributes` go on every group."""
-    import zarr  # only here: reading and writing go through tensorstore
-
-    contents: dict[str, Any] = {}
-    root = zarr.create_group(zarr.storage.MemoryStore(contents), attributes={"Conventions": "CF-1.11"})
-    for name, group in GROUPS.items():
-        node = root.create_group(name, attributes={"Conventions": "CF-1.11", **attributes})
-        times = _add_coordinates(node, group, grid)
-        for key, variable in VARIABLES[name].items():
-            rank = 3 if variable.gridded else 1
-            node.create_array(
-                key,
-                shape=(times, *grid.shape)[:rank],
-                chunks=group.chunk[:rank],
-                shards=group.shard if variable.gridded else None,
-                dtype=variable.dtype,
-                fill_value=variable.fill,
-                compressors=zarr.codecs.BloscCodec(cname=group.compressor, clevel=1, shuffle="shuffle"),
-                dimension_names=("time", "lat", "lon")[:rank],
-                attributes=_attributes(variable),
-            )
-    with warnings.catch_warnings(action="ignore"):  # that consolidation is an extension to Zarr v3; xarray expects it
-        zarr.consolidate_metadata(root.store)
-    return {key: value.to_bytes() for key, value in contents.items()}
-
-
-def _add_coordinates(node: Any, group: Group, grid: Grid) -> int:
-    from pyproj import CRS
-    from zarr.codecs import BloscCodec
-
-    time = {
-        "standard_name": "time",
-        "long_name": "start of the interval, UTC",
-        "units": "minutes since 1970-01-01",
-        "calendar": "proleptic_gregorian",
-    }
-    minutes = (group.axis() // MINUTE).astype("int32")
-    for name, values, attributes in (
-        ("time", minutes, time),
-        ("lat", grid.lat, {"standard_name": "latitude", "units": "degrees_north", "axis": "Y"}),
-        ("lon", grid.lon, {"standard_name": "longitude", "units": "degrees_east", "axis": "X"}),
-    ):
-        codec = BloscCodec(cname="zstd", clevel=3, shuffle="shuffle")
-        node.create_array(
-            name, data=values, chunks=values.shape, compressors=codec, dimension_names=[name], attributes=attributes
-        )
-    transform = f"{grid.west} {grid.resolution} 0 {grid.north} 0 {-grid.resolution}"
-    crs = {**CRS.from_epsg(4326).to_cf(), "GeoTransform": transform}
-    node.create_array("spatial_ref", shape=(), dtype="int32", dimension_names=(), attributes=crs)
-    return len(minutes)
-
-
-def _attributes(variable: Variable) -> dict[str, Any]:
-    attributes: dict[str, Any] = {"long_name": variable.long_name, **variable.extra}
-    if variable.units:
-        attributes["units"] = variable.units
-    if variable.scale is not None:
-        attributes |= {"scale_factor": variable.scale, "_FillValue": variable.fill}
-    if variable.gridded:
-        attributes |= {"grid_mapping": "spatial_ref", "coordinates": "spatial_ref"}
-    return attributes
+"""A store gains those that it lacks when it is next written. A released variable's type and scale never change."""

@@ -17,7 +17,7 @@ from ..models.scene import Places
 from ..settings import Settings
 from ..times import HOUR, iso, month_of, month_start, month_text, to_index
 from .cubes import Cubes
-from .layout import END, EPOCH, FORMAT_VERSION, GROUPS, VARIABLES
+from .layout import END, EPOCH, GROUPS, VARIABLES
 from .root import ROOT_KEY, SIMULATED, Root
 from .storage import Storage
 
@@ -49,7 +49,8 @@ class Store:
         if known and document == known._document:
             return known
         root = Root.parse(storage, document)
-        return cls(known.cubes if known and known.grid == root.grid else Cubes(storage, root.grid), root, document)
+        cubes = Cubes.of(storage, root)
+        return cls(known.cubes if known and known.cubes == cubes else cubes, root, document)
 
     @property
     def name(self) -> str:
@@ -153,7 +154,7 @@ class Store:
         listed = range(self.months[0], self.months[-1] + 1) if self.months else range(0)
         return {
             "name": self.name,
-            "format_version": FORMAT_VERSION,
+            "format_version": root.version,
             "simulated": root.simulated,
             "bbox": list(self.grid.bbox),
             "resolution": self.grid.resolution,

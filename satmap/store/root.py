@@ -7,10 +7,11 @@ from ..errors import StoreError
 from ..grid import Grid
 from ..settings import Settings
 from ..times import DAY, iso, month_of, month_text, parse_time
-from .layout import FORMAT_VERSION, GROUPS, empty_hierarchy
+from .hierarchy import CONVENTIONS, DOCUMENT, coordinate_chunks, documents
+from .layout import FORMAT_VERSION, GROUPS
 from .storage import Storage, dumps
 
-ROOT_KEY = "zarr.json"
+ROOT_KEY = DOCUMENT
 SIMULATED = "SIMULATED imagery, for trying out the software: these are not measurements of the real sky"
 _REAL = "NOAA GOES visible imagery, processed by satmap"
 
@@ -46,6 +47,7 @@ class Root:
     """A digest of everything that the values were computed from."""
     updating: bool = False
     """A writer is at work, or was stopped: some months may still hold older values."""
+    version: int = FORMAT_VERSION
 
     @property
     def span(self) -> tuple[int, int] | None:
@@ -58,15 +60,15 @@ class Root:
         record = document.get("attributes", {}) if isinstance(document, dict) else {}
         if "format_version" not in record or "grid" not in record:
             raise StoreError(f"{storage.location} is a Zarr hierarchy, but not a satmap store")
-        if record["format_version"] != FORMAT_VERSION:
+        if record["format_version"] not in range(1, FORMAT_VERSION + 1):
             raise StoreError(
-                f"{storage.location} has format version {record['format_version']}, and this satmap reads version "
-                f"{FORMAT_VERSION}; upgrade satmap"
+                f"{storage.location} has format version {record['format_version']}, and this satmap reads up to "
+                f"version {FORMAT_VERSION}; upgrade satmap"
             )
         try:
             months = {month_of(parse_time(m, "month")): MonthRecord(**held) for m, held in record["months"].items()}
             scans = record["first_scan"] and (parse_time(record["first_scan"], ""), parse_time(record["last_scan"], ""))
-            state = record["simulated"], record["revision"], record["updating"]
+            state = record["simulated"], record["revision"], record["updating"], record["format_version"]
             settings = Settings.from_dict(record["settings"])
             return cls(Grid(**record["grid"]), settings, record["imagery"], months, scans, *state)
         except (KeyError, TypeError) as error:
@@ -87,17 +89,33 @@ class Root:
 
     def create(self, storage: Storage) -> None:
         """Write an empty store. The root goes last: until it is there, there is no store."""
-        contents = empty_hierarchy(self.grid, {"source": SIMULATED if self.simulated else _REAL})
-        document = storage.parse(ROOT_KEY, contents.pop(ROOT_KEY))
-        storage.put_many(contents)
-        self._put(storage, document)
+        storage.put_many(coordinate_chunks(self.grid, self.version))
+        self.write(storage)
 
     def write(self, storage: Storage) -> None:
-        self._put(storage, storage.parse(ROOT_KEY, storage.get(ROOT_KEY) or b""))
+        """Record this, and bring the groups and arrays up to the layout. What other programs added is kept.
 
-    def _put(self, storage: Storage, document: dict[str, Any]) -> None:
-        document["attributes"] |= {
-            "format_version": FORMAT_VERSION,
+        The root's consolidated copy of their documents says which are in place, so it is written after them.
+        """
+        before = storage.get(ROOT_KEY)
+        document = storage.parse(ROOT_KEY, before) if before else {"zarr_format": 3, "node_type": "group"}
+        nodes = document.get("consolidated_metadata", {}).get("metadata", {})
+        wanted = documents(self.grid, self.version, {"source": SIMULATED if self.simulated else _REAL})
+        changed = {
+            path: node | {"attributes": nodes.get(path, {}).get("attributes", {}) | node["attributes"]}
+            for path, node in wanted.items()
+            if not includes(nodes.get(path), node)
+        }
+        if changed:
+            storage.put_many({f"{path}/{DOCUMENT}": dumps(node) for path, node in changed.items()})
+        document["consolidated_metadata"] = {"kind": "inline", "must_understand": False, "metadata": nodes | changed}
+        document["attributes"] = document.get("attributes", {}) | self._record()
+        if dumps(document) != before:
+            storage.put(ROOT_KEY, dumps(document))
+
+    def _record(self) -> dict[str, Any]:
+        return CONVENTIONS | {
+            "format_version": self.version,
             "source": SIMULATED if self.simulated else _REAL,
             "grid": asdict(self.grid),
             "settings": self.settings.to_dict(),
@@ -109,4 +127,10 @@ class Root:
             "revision": self.revision,
             "updating": self.updating,
         }
-        storage.put(ROOT_KEY, dumps(document))
+
+
+def includes(found: Any, wanted: Any) -> bool:
+    """Whether a document says all that another does."""
+    if isinstance(found, dict) and isinstance(wanted, dict):
+        return all(name in found and includes(found[name], value) for name, value in wanted.items())
+    return bool(found == wanted)

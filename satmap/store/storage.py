@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ from typing import Any
 import orjson
 import tensorstore as ts
 
-from ..errors import StoreError
+from ..errors import DamagedStoreError, StoreError
+from .layout import FORMAT_VERSION
 
 LOCK_KEY = "ledger/lock"
 
@@ -26,6 +28,8 @@ class Storage:
     endpoint: str | None = None
     token: str | None = None
     """That of the writer's lock. Nothing is written without it."""
+    version: int = FORMAT_VERSION
+    """The store's format."""
 
     @classmethod
     def at(cls, where: str | Path, endpoint: str | None = None) -> "Storage":
@@ -42,7 +46,7 @@ class Storage:
         return cls(path)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"location": self.location, "endpoint": self.endpoint, "token": self.token}
+        return {"location": self.location, "endpoint": self.endpoint, "token": self.token, "version": self.version}
 
     @property
     def in_bucket(self) -> bool:
@@ -101,12 +105,18 @@ class Storage:
         try:
             return orjson.loads(content)
         except orjson.JSONDecodeError:
-            raise StoreError(f"{self.location}/{key} is damaged: it is not JSON") from None
+            raise self.damaged(f"{key} is not JSON") from None
 
-    def array(self, path: str) -> ts.TensorStore:
+    def damaged(self, what: str) -> DamagedStoreError:
+        command = f"satmap verify {shlex.quote(self.location)} --repair"
+        return DamagedStoreError(f"the store is damaged: {what}. Run {command}")
+
+    def array(self, path: str, document: dict[str, Any]) -> ts.TensorStore:
+        """From format 2 on, a chunk is stored even if it is all missing, so that an absent one is a lost one."""
+        spec = {"driver": "zarr3", "kvstore": self._spec(f"{path}/"), "metadata": document}
+        spec["store_data_equal_to_fill_value"] = self.version > 1  # type: ignore[assignment]
         with self.explained("open"):
-            spec = {"driver": "zarr3", "kvstore": self._spec(f"{path}/")}
-            return ts.open(spec, open=True, context=self._context).result()
+            return ts.open(spec, open=True, assume_metadata=True, context=self._context).result()
 
     @contextmanager
     def explained(self, verb: str) -> Iterator[None]:

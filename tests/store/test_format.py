@@ -12,7 +12,10 @@ import pytest
 import xarray as xr
 
 import satmap
+from satmap.models.quality import Quality
 from satmap.pipelines import backfill
+from satmap.store.layout import VARIABLES
+from satmap.store.storage import Storage
 
 JANUARY = slice("2024-01-20", "2024-01-31")
 LAT, LON = -31.22, -57.98
@@ -67,3 +70,30 @@ def test_it_can_be_extended_without_its_imagery(store, as_written, tmp_path):
     kept = xr.open_zarr(store, group="reflectance", chunks=None).reflectance_factor.sel(time=JANUARY)
     np.testing.assert_array_equal(kept, as_written["reflectance"].reflectance_factor.sel(time=JANUARY))
     assert satmap.open(store).ghi.sel(time="2024-02-02").max() > 0
+
+
+def test_it_gains_the_arrays_that_it_lacks_when_written(store, as_written, monkeypatch):
+    assert "brightness_temperature" not in as_written["reflectance"]
+    opened = satmap.Store.open(store)
+    assert np.isnan(
+        opened.cubes.read("reflectance", ["brightness_temperature"], *opened.span)["brightness_temperature"]
+    ).all()
+
+    put = Storage.put
+    with monkeypatch.context() as killed, pytest.raises(KeyboardInterrupt):
+        killed.setattr(
+            Storage, "put", lambda self, key, value: interrupt() if key == "zarr.json" else put(self, key, value)
+        )
+        backfill(store, clear_sky="esra", workers=0)
+    assert satmap.Store.open(store).root == opened.root
+
+    backfill(store, clear_sky="esra", workers=0)
+    for consolidated in (True, False):
+        for group, variables in VARIABLES.items():
+            assert set(xr.open_zarr(store, group=group, consolidated=consolidated).data_vars) == set(variables)
+    assert xr.open_zarr(store, group="irradiance").quality.flag_masks == [int(bit) for bit in Quality]
+    assert satmap.Store.open(store).describe()["format_version"] == 1
+
+
+def interrupt():
+    raise KeyboardInterrupt

@@ -59,7 +59,7 @@ def test_a_newer_format_or_no_store_is_refused(demo_store, tmp_path):
     with pytest.raises(StoreError, match="no satmap store"):
         satmap.Store.open(tmp_path)
     root = json.loads((demo_store / "zarr.json").read_text())
-    root["attributes"]["format_version"] = 2
+    root["attributes"]["format_version"] = 3
     (tmp_path / "zarr.json").write_text(json.dumps(root))
     with pytest.raises(StoreError, match="upgrade satmap"):
         satmap.Store.open(tmp_path)
