@@ -1,15 +1,18 @@
 """The choices that turn reflectance into irradiance."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from .clearsky.atmosphere import CLIMATOLOGY
-from .clearsky.sky import CLEAR_SKIES
+from .clearsky.choices import CLEAR_SKIES, CLIMATOLOGY, absolute, canonical, short_name, unlike_published_fit
 from .errors import InputError
 from .models.coefficients import Coefficients, default_coefficients, read_coefficients
 
 MAX_AVERAGING_ARCMIN = 30.0
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -17,22 +20,29 @@ class Settings:
     """A store records these. Make other ones with `changed`, which keeps the coefficients true to the clear sky."""
 
     clear_sky: str = "esra"
-    atmosphere: str = CLIMATOLOGY
+    atmosphere: str | tuple[str, ...] = CLIMATOLOGY
+    """One source, or several, of which each model takes what it needs."""
     averaging_arcmin: float | None = None
     """Side of the box over which the cloud signal is averaged. None is 5′ for ABI and 10′ for the older imagers."""
     coefficients: Coefficients = field(default_factory=lambda: default_coefficients("esra"))
 
     def __post_init__(self) -> None:
         _check_clear_sky(self.clear_sky)
+        object.__setattr__(self, "atmosphere", canonical(self.atmosphere))
         if self.averaging_arcmin is not None and not 0 <= self.averaging_arcmin <= MAX_AVERAGING_ARCMIN:
             raise InputError(f"--averaging must be from 0 to {MAX_AVERAGING_ARCMIN:g} minutes of arc, or auto")
-        self.coefficients.check_sky(self.clear_sky, self.atmosphere)
+        self.coefficients.check_sky(self.clear_sky, self.atmosphere_name)
+
+    @property
+    def atmosphere_name(self) -> str:
+        """The sources without their folders."""
+        return short_name(self.atmosphere)
 
     def changed(
         self,
         *,
         clear_sky: str | None = None,
-        atmosphere: str | None = None,
+        atmosphere: str | Sequence[str] | None = None,
         averaging: str | float | None = None,
         coefficients: str | Path | Coefficients | None = None,
     ) -> "Settings":
@@ -51,10 +61,11 @@ class Settings:
             sky, sets = _check_clear_sky(clear_sky or self.clear_sky), self.coefficients
             if coefficients is not None or sets == default_coefficients(self.clear_sky):
                 sets = default_coefficients(sky)
-        if atmosphere is not None and Path(atmosphere).exists():
-            atmosphere = str(Path(atmosphere).resolve())
         box = self.averaging_arcmin if averaging is None else _arcmin(averaging)
-        air = atmosphere or self.atmosphere
+        air = absolute(atmosphere) if atmosphere else self.atmosphere
+        published = sets.atmosphere is None and sets.cim_dni.source.startswith("Laguarda")
+        if published and (clear_sky or atmosphere or coefficients) and (warning := unlike_published_fit(sky, air)):
+            _log.warning(f"warning: {warning}")
         return replace(self, clear_sky=sky, atmosphere=air, averaging_arcmin=box, coefficients=sets)
 
     def to_dict(self) -> dict[str, Any]:

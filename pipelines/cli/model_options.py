@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from satmap.clearsky.sky import CLEAR_SKIES
+from satmap.clearsky.choices import CLEAR_SKIES
 
 _MODELS, _CLUSTER = "Models", "Cluster"
 

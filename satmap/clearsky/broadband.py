@@ -61,3 +61,15 @@ def linke_turbidity(beta: FloatArray, water: FloatArray) -> FloatArray:
     """
     w = np.minimum(water, 6)  # the fit's water term peaks here
     return 1.8494 + w * (0.2425 - 0.0203 * w) + beta * (15.427 + w * (0.3153 - 0.0254 * w))
+
+
+def ineichen_turbidity(aod550: FloatArray, water: FloatArray, relative_pressure: FloatArray) -> FloatArray:
+    """Linke turbidity, on its usual scale, from aerosol depth, precipitable water [cm] and pressure over sea level's.
+
+    References
+    ----------
+    Ineichen (2008), as given by Laguarda (2021), equation 2.34.
+    """
+    x = 1 / relative_pressure
+    w = np.maximum(water, 0.2)  # the logarithm has no floor
+    return 3.91 * aod550 * np.exp(0.689 * x) + 0.376 * np.log(w) + 2 + x * (0.54 + x * (-0.5 + 0.16 * x))

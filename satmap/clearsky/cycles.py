@@ -47,6 +47,11 @@ def pampa_cycles() -> Cycles:
     return {"linke_turbidity": _PAMPA / LAGUARDA_SCALE, "linke_turbidity_kip": 0.71 * _PAMPA + 0.49}
 
 
+def in_pampa(bbox: Box) -> bool:
+    west, south, east, north = PAMPA_BOX
+    return (bbox[0] - west) % 360 + bbox[2] - bbox[0] <= east - west and south <= bbox[1] and bbox[3] <= north
+
+
 def south_of_rio_negro(lat: FloatArray, lon: FloatArray) -> BoolArray:
     return lat < np.interp((lon + 180) % 360 - 180, *_RIO_NEGRO)
 

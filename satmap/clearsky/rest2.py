@@ -121,13 +121,17 @@ def _water_and_nitrogen_dioxide(mw: FloatArray, w: Value) -> Bands:
 
 
 def _aerosol_depth(ma: FloatArray, alpha: FloatArray, beta: FloatArray) -> Bands:
-    """Ångström's law at each band's effective wavelength."""
-    a = alpha
+    """Ångström's law at each band's effective wavelength.
+
+    The wavelength's fit is constant below α = 1.3 in band 1, and above it in band 2 (equations D.25 and D.28).
+    """
     u = np.log1p(ma * beta)
+    a = np.maximum(alpha, 1.3)
     d0 = 0.57664 - 0.024743 * a
     d1 = (0.093942 + a * (-0.2269 + 0.12848 * a)) / (1 + 0.6418 * a)
     d2 = (-0.093819 + a * (0.36668 - 0.12775 * a)) / (1 - 0.11651 * a)
     d3 = a * (0.15232 + a * (-0.087214 + 0.012664 * a)) / (1 + a * (-0.90454 + 0.26167 * a))
+    a = np.minimum(alpha, 1.3)
     e0 = (1.183 + a * (-0.022989 + 0.020829 * a)) / (1 + 0.11133 * a)
     e1 = (-0.50003 + a * (-0.18329 + 0.23835 * a)) / (1 + 1.6756 * a)
     e2 = (-0.50001 + a * (1.1414 + 0.0083589 * a)) / (1 + 11.168 * a)
@@ -136,7 +140,7 @@ def _aerosol_depth(ma: FloatArray, alpha: FloatArray, beta: FloatArray) -> Bands
     # This fit has a pole for coarse aerosol under a low sun; the band's limits hold it.
     with np.errstate(divide="ignore"):
         infrared = np.clip((e0 + u * (e1 + e2 * u)) / (1 + e3 * u), 0.75, 1.50)
-    return beta * visible**-a, beta * infrared**-a
+    return beta * visible**-alpha, beta * infrared**-alpha
 
 
 def _multiple_scattering(ma: FloatArray, depths: Bands) -> Bands:

@@ -9,15 +9,15 @@ from ..arrays import FloatArray, IntArray
 from ..times import DAY, HOUR
 from . import climatology
 from .atmosphere import Atmosphere
-from .broadband import angstrom, kip, linke_turbidity, solis
+from .broadband import angstrom, ineichen_turbidity, kip, linke_turbidity, solis
+from .choices import CLEAR_SKIES as CLEAR_SKIES
+from .choices import CLIMATOLOGY, INEICHEN
 from .cycles import south_of_rio_negro
 from .esra import DNI_TURBIDITY_RATIO, esra, relative_pressure
 from .fields import Places
 from .quantities import QUANTITIES
-from .rest2 import rest2
+from .rest2 import STANDARD_PRESSURE, rest2
 from .site_files import MCCLEAR_RATIOS, SHAPE_TURBIDITY
-
-CLEAR_SKIES = ("esra", "kip", "solis", "rest2", "esra+rest2", "mcclear")
 
 _MAX_TURBIDITY = QUANTITIES["linke_turbidity"].high
 """Beyond this, which thick smoke passes, ESRA's polynomial for the diffuse light fails."""
@@ -48,9 +48,10 @@ class Sky:
         self._monthly: dict[str, FloatArray] = {
             name: cycle[:, zone % cycle.shape[1]].astype(np.float32) for name, cycle in atmosphere.monthly.items()
         }
-        if not atmosphere.names:
+        if atmosphere.turbidity_by == CLIMATOLOGY or not atmosphere.names:
             self._monthly["linke_turbidity"] = climatology.monthly_turbidity(lat, lon)
-        self._names = atmosphere.names | set(self._monthly)
+        self._names = {*self._monthly, *(self._series.values if self._series else ())}
+        self._by_ineichen = atmosphere.turbidity_by == INEICHEN
         self._today: dict[str, tuple[int, FloatArray]] = {}
 
     def irradiance(self, seconds: IntArray, cos_zenith: FloatArray, distance_factor: FloatArray) -> Irradiance:
@@ -80,7 +81,7 @@ class Sky:
             turbidity = air("linke_turbidity")
             if "linke_turbidity_dni" in self._names:
                 ratio = air("linke_turbidity_dni") / turbidity
-        else:  # Remund's turbidity is the beam's own, so it is not lowered for DNI
+        else:  # a formula's turbidity is the beam's own, so it is not lowered for DNI
             of_beam = self._derived_turbidity(air)
             turbidity = np.minimum(of_beam, _MAX_TURBIDITY)
             ratio = of_beam / turbidity
@@ -108,6 +109,8 @@ class Sky:
         )
 
     def _derived_turbidity(self, air: Air) -> FloatArray:
+        if self._by_ineichen:
+            return ineichen_turbidity(air("aod550"), air("precipitable_water"), self._pressure(air) / STANDARD_PRESSURE)
         return linke_turbidity(angstrom(air("aod550"), air("angstrom_alpha"), 1.0), air("precipitable_water"))
 
     def _pressure(self, air: Air) -> FloatArray:

@@ -23,7 +23,7 @@ def clear_sky():
 
     def run(model, spec, times, lat, lon, altitude=None, bbox=None):
         seconds = to_seconds(pd.DatetimeIndex(times))
-        air = load_atmosphere(str(spec), model, bbox or (lon, lat, lon, lat), int(seconds[0]), int(seconds[-1]) + 1)
+        air = load_atmosphere(spec, model, bbox or (lon, lat, lon, lat), int(seconds[0]), int(seconds[-1]) + 1)
         place = np.array([lat]), np.array([lon])
         height = climatology.altitude(*place) if altitude is None else np.array([altitude])
         sun = Sun.at(seconds[:, None])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from satmap.clearsky.rest2 import rest2
+from satmap.clearsky.rest2 import _aerosol_depth, rest2
 from satmap.sun import solar_geometry
 from satmap.validation.scores import score
 
@@ -31,7 +31,18 @@ def test_equal_to_the_independent_rest2_given_its_constants(palaiseau, name):
     ours = at_palaiseau(palaiseau, 1361, scattering_albedo=(0.92, 0.84))
     rrmsd = score(ours[name], palaiseau[f"{name}_clear"]).rrmsd
     print(f"{name}, with its constants: {rrmsd:.2f} %")
-    assert rrmsd < 0.12
+    assert rrmsd < 0.5
+    near = (palaiseau.merra_ALPHA - 1.3).abs() < 0.05  # it lacks the branches of D.25 and D.28, which meet at 1.3
+    assert near.sum() > 50 and score(ours[name][near], palaiseau[f"{name}_clear"][near]).rrmsd < 0.12
+
+
+def test_the_effective_wavelengths_are_the_thesis_constants_past_an_exponent_of_1_3():
+    mass, beta = np.array(3.0), np.array(0.2)
+    u = np.log(1 + mass * beta)
+    visible = (0.544474 + 0.00877874 * u + 0.196771 * u**2) / (1 + 0.294559 * u**2)
+    infrared = (1.038076 - 0.105559 * u + 0.0643067 * u**2) / (1 - 0.109243 * u)
+    assert _aerosol_depth(mass, np.array(0.4), beta)[0] == pytest.approx(beta * visible**-0.4, rel=1e-5)
+    assert _aerosol_depth(mass, np.array(2.2), beta)[1] == pytest.approx(beta * infrared**-2.2, rel=1e-5)
 
 
 def test_any_atmosphere_gives_a_possible_sky():
