@@ -14,7 +14,7 @@ from satmap import __version__
 from satmap.products.catalog import Catalog
 
 from . import limits, web
-from .errors import PROBLEMS, handle_errors
+from .errors import NsrdbProblem, Problem, PvgisProblem, handle_errors, problems
 from .gate import Admission, ApiKey
 from .monitoring import Monitoring
 from .parameters import only_known_parameters
@@ -62,8 +62,10 @@ def create_app(
     )
     app.state.catalog, app.state.registry = Catalog.open(stores), registry
     handle_errors(app)
-    for subject in series, maps, summary, coverage, nsrdb, pvgis, tmy:
-        app.include_router(subject.router, responses=PROBLEMS)
+    for subject in series, maps, summary, coverage, tmy:
+        app.include_router(subject.router, responses=problems(Problem))
+    app.include_router(nsrdb.router, responses=problems(NsrdbProblem))
+    app.include_router(pvgis.router, responses=problems(PvgisProblem))
     app.include_router(status.router)
     web.mount(app)
     return app

@@ -18,20 +18,41 @@ from .limits import RETRY_AFTER_SECONDS
 log = logging.getLogger("satmap.api")
 
 RETRY_AFTER = {"Retry-After": str(RETRY_AFTER_SECONDS)}
+_WHAT = "What is wrong, and what would work."
 
 
-class Problem(BaseModel):
-    detail: str = Field(description="What is wrong, and what would work.")
+class _Whereabouts(BaseModel):
     coverage: list[dict[str, Any]] | None = Field(None, description="For a place outside: what each store holds.")
     backfill: str | None = Field(None, description="For a place outside: the command that would cover it.")
 
 
-PROBLEMS: dict[int | str, dict[str, Any]] = {
-    304: {"description": "Unchanged since the `If-None-Match` tag"},
-    404: {"model": Problem, "description": "No store holds the place or the period"},
-    422: {"model": Problem, "description": "A parameter cannot be used"},
-    503: {"model": Problem, "description": "Busy; try again after `Retry-After` seconds"},
-}
+class Problem(_Whereabouts):
+    detail: str = Field(description=_WHAT)
+
+
+class NsrdbProblem(_Whereabouts):
+    errors: list[str] = Field(description=_WHAT)
+    status: int
+
+
+class PvgisProblem(_Whereabouts):
+    message: str = Field(description=_WHAT)
+    status: int
+
+
+def problems(model: type[BaseModel]) -> dict[int | str, dict[str, Any]]:
+    """The errors of routes that answer in the form `model`, for the OpenAPI description."""
+    causes: dict[int | str, str] = {
+        422 if model is Problem else 400: "A parameter cannot be used",
+        401: "The server asks for an API key",
+        404: "No store holds the place or the period",
+        "4XX": "Any other refusal",
+        500: "A store is damaged; asking again will not help until it is repaired",
+        502: "The weather or terrain service failed",
+        503: "Busy; try again after `Retry-After` seconds",
+    }
+    refusals = {status: {"model": model, "description": cause} for status, cause in causes.items()}
+    return {304: {"description": "Unchanged since the `If-None-Match` tag"}, **refusals}
 
 
 def error_reply(

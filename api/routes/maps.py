@@ -17,6 +17,7 @@ router = APIRouter(tags=["Data"])
 
 _PATH = "/v1/maps/{variable}/{period}.{format}"
 _FORMATS = {"tif": (geotiff_bytes, "image/tiff"), "png": (png_bytes, "image/png")}
+_FILE = {"content": {media_type: {} for _, media_type in _FORMATS.values()}}
 
 
 @router.head(_PATH, include_in_schema=False)
@@ -24,7 +25,7 @@ _FORMATS = {"tif": (geotiff_bytes, "image/tiff"), "png": (png_bytes, "image/png"
     _PATH,
     summary="A map of mean daily irradiation",
     response_class=Response,
-    responses={200: {"content": {media_type: {} for _, media_type in _FORMATS.values()}}},
+    responses={200: _FILE, 206: _FILE | {"description": "The bytes that `Range` asks for"}},
 )
 def irradiation(
     request: Request,

@@ -16,6 +16,7 @@ from satmap.tmy.presets import PRESETS
 
 from ..parameters import Latitude, Longitude, Model, StoreName, Stores, one_of
 from ..replies import file_reply, json_reply
+from . import pvgis
 
 router = APIRouter()
 
@@ -82,10 +83,9 @@ def tmy(
     return file_reply(kind.text(year, utc_offset).encode(), media_type, name + kind.suffix, source, year.warnings)
 
 
-@router.get(
+@pvgis.router.get(
     "/compat/pvgis/tmy",
     summary="A typical year in the format of PVGIS",
-    tags=["Drop-in for other services"],
     responses={200: {"content": {"text/csv": {}, "text/plain": {}}}},
 )
 def pvgis_tmy(

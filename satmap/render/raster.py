@@ -2,12 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..grid import Grid
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,3 +42,27 @@ class Raster:
     def simulated(self) -> bool:
         """Whether the values come from made-up imagery."""
         return str(self.tags.get("simulated", "")).lower() in ("true", "yes", "1")
+
+    def to_xarray(self) -> "xr.DataArray":
+        """The values on ``lat`` and ``lon``, with the CRS and transform that rioxarray's ``.rio`` needs.
+
+        ``coverage`` is a coordinate, and the title, unit and tags are attributes.
+        """
+        # GDAL takes a third of a second to load, which only those who ask for georeferencing should pay.
+        import rioxarray  # noqa: F401
+        import xarray as xr
+        from rasterio.transform import Affine
+
+        grid, cells = self.grid, ("lat", "lon")
+        array = xr.DataArray(
+            self.values,
+            {"lat": grid.lat, "lon": grid.lon}
+            | ({} if self.coverage is None else {"coverage": (cells, self.coverage)}),
+            cells,
+            "irradiation",
+            {"title": self.title, "units": self.unit, **self.tags},
+        )
+        for name, axis, subject, towards in ("lat", "Y", "latitude", "north"), ("lon", "X", "longitude", "east"):
+            array[name].attrs = {"axis": axis, "standard_name": subject, "units": f"degrees_{towards}"}
+        transform = Affine(grid.resolution, 0, grid.west, 0, -grid.resolution, grid.north)
+        return array.rio.write_crs("EPSG:4326").rio.write_transform(transform).rio.write_nodata(np.nan)

@@ -5,6 +5,7 @@ import schemathesis
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
+from schemathesis.specs.openapi.checks import content_type_conformance, response_schema_conformance
 
 from tests.products.conftest import LAT, LON
 from tests.server import serving
@@ -21,7 +22,7 @@ def schema(imaged_path):
         yield schemathesis.openapi.from_url(f"{url}/openapi.json")
 
 
-def test_no_request_gets_a_5xx(schema):
+def test_no_request_gets_a_5xx_and_each_reply_is_as_described(schema):
     operations = [result.ok() for result in schema.get_all_operations()]
     assert set(ROUTES) < {operation.path for operation in operations}
     statuses = set()
@@ -36,6 +37,8 @@ def test_no_request_gets_a_5xx(schema):
             reply = case.call()
             statuses.add(reply.status_code)
             assert reply.status_code < 500
+            assert str(reply.status_code) in case.operation.definition.raw["responses"] or reply.status_code == 405
+            case.validate_response(reply, checks=[content_type_conformance, response_schema_conformance])
 
         ask()
     assert {200, 400, 404, 422} <= statuses

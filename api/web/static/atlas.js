@@ -13,8 +13,8 @@ export function colourOf(palette, value, low, high) {
 }
 
 export class Atlas {
-  /** A map of one store's box. `pick` is called with the latitude and longitude of a click or of Enter. */
-  constructor(bbox, pick) {
+  /** A map of one store's box. `pick` is called with the latitude and longitude of a click or of Enter, `moved` after a pan or a zoom. */
+  constructor(bbox, pick, moved) {
     const [west, south, east, north] = bbox;
     this.middle = (west + east) / 2;
     this.bounds = L.latLngBounds([south, west], [north, east]);
@@ -37,6 +37,7 @@ export class Atlas {
     this.map.on("mousemove", ({ latlng }) => this.#tell(latlng));
     this.map.on("mouseout", () => ($("under-pointer").hidden = true));
     this.map.on("moveend", () => this.#label());
+    this.map.on("moveend", moved);
     // Banners and notices take room after the map is made: keep the whole box in view until the user moves it.
     this.resizing = new ResizeObserver(() => {
       const untouched = this.map.getZoom() === this.fitted.zoom && this.map.getCenter().equals(this.fitted.centre, (east - west) / 100);
@@ -49,6 +50,12 @@ export class Atlas {
   remove() {
     this.resizing.disconnect();
     this.map.remove();
+  }
+
+  /** The part of the box that is on the screen, as west, south, east, north. */
+  inView() {
+    const [seen, box] = [this.map.getBounds(), this.bounds];
+    return ["West", "South", "East", "North"].map((side, index) => (index < 2 ? Math.max : Math.min)(seen[`get${side}`](), box[`get${side}`]()));
   }
 
   showOutline({ bbox: [west, south, east, north], land, lakes, countries, states, towns }) {

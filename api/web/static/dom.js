@@ -29,6 +29,13 @@ export function notice(id, ...parts) {
   $(id).hidden = !said.length;
 }
 
+/** Point a link at a file, or with no address grey it out. */
+export function offer(link, address) {
+  if (address) link.href = address;
+  else link.removeAttribute("href");
+  link.ariaDisabled = address ? null : "true";
+}
+
 let toastTimer;
 
 export function toast(text) {

@@ -1,7 +1,7 @@
 // The page: controls change the view, and each part is drawn again when what it depends on has changed.
 
 import { Atlas } from "./atlas.js";
-import { $, button, html, notice, toast } from "./dom.js";
+import { $, button, html, notice, offer, toast } from "./dom.js";
 import { daysShown, linkSeries, showPlace, showSeries, showSummary } from "./place.js";
 import { address, downloadOnClick, getJson, latestOnly } from "./server.js";
 import { FULL_COVERAGE, SPANS, View } from "./view.js";
@@ -9,7 +9,8 @@ import { daysIn, longName, number, parsePosition, periodName, positionName } fro
 
 const TYPING_PAUSE_MS = 200;
 
-let view, atlas, town;
+let view, atlas;
+const townsVisited = new Map();
 let drawn = {};
 
 function change(changes) {
@@ -26,10 +27,10 @@ function change(changes) {
   showControls();
 }
 
-const townName = () => (town?.lat === view.lat && town?.lon === view.lon ? `${town.name}, ${town.region}` : null);
+const townName = () => townsVisited.get(`${view.lat},${view.lon}`) ?? null;
 
-function goTo(lat, lon, named = null) {
-  town = named;
+function goTo(lat, lon, town = null) {
+  if (town) townsVisited.set(`${lat},${lon}`, `${town.name}, ${town.region}`);
   change({ lat, lon });
   // On a phone the panel is under the map.
   if ($("place").getBoundingClientRect().top > innerHeight - 120) {
@@ -40,7 +41,7 @@ function goTo(lat, lon, named = null) {
 function showStore() {
   const { name, bbox, resolution, simulated, months } = view.source;
   atlas?.remove();
-  atlas = new Atlas(bbox, (lat, lon) => goTo(Number(lat.toFixed(3)), Number(lon.toFixed(3))));
+  atlas = new Atlas(bbox, (lat, lon) => goTo(Number(lat.toFixed(3)), Number(lon.toFixed(3))), linkMaps);
   $("simulated").hidden = !simulated;
   const groups = Object.entries(view.periods).filter(([, periods]) => periods.length);
   $("period").replaceChildren(...groups.map(([label, periods]) => html("optgroup", { label }, periods.map((period) => new Option(periodName(period), period)))));
@@ -94,17 +95,26 @@ function daysOn(step) {
   return period && { period, day: step < 0 ? 31 : 1 };
 }
 
+/** Of a store over the server's limit, the part in view is offered, once that is small enough. */
+function linkMaps() {
+  const { bbox: whole, resolution } = view.source;
+  const fits = ([west, south, east, north], edges) => ((east - west) / resolution + edges) * ((north - south) / resolution + edges) < view.coverage.maps.max_cells + 0.5;
+  const bbox = fits(whole, 0) ? null : atlas.inView();
+  const possible = view.period && (!bbox || (bbox[0] < bbox[2] && bbox[1] < bbox[3] && fits(bbox, 2)));
+  $("map-part").textContent = !bbox ? "" : possible ? "The files hold the part in view." : "Zoom in to download a part of this map.";
+  for (const format of ["tif", "png"]) {
+    const parameters = { store: view.store, bbox: bbox?.join(), min_coverage: view.minCoverage };
+    offer($(`get-${format}`), possible && address(`v1/maps/${view.variable}/${view.period}.${format}`, parameters));
+  }
+}
+
 function showControls() {
   const zones = new Set(["UTC", Intl.DateTimeFormat().resolvedOptions().timeZone, view.tz ?? "UTC"]);
   $("tz").replaceChildren(new Option(`${view.standardZone} (standard time)`, ""), ...[...zones].map((zone) => new Option(zone, zone)));
   for (const name of ["store", "variable", "period", "span", "tz"]) $(name).value = view[name] ?? "";
   const possible = { "period-back": neighbour(-1), "period-on": neighbour(1), "days-back": daysOn(-1), "days-on": daysOn(1) };
   for (const [id, target] of Object.entries(possible)) $(id).ariaDisabled = String(!target);
-  for (const format of ["tif", "png"]) {
-    const link = $(`get-${format}`);
-    link.href = address(`v1/maps/${view.variable}/${view.period}.${format}`, { store: view.store, min_coverage: view.minCoverage });
-    link.hidden = !view.period;
-  }
+  linkMaps();
   linkSeries(view);
   const place = view.lat !== null && (townName() ?? positionName(view.lat, view.lon));
   document.title = [place, view.source.simulated ? "satmap (simulated)" : "satmap"].filter(Boolean).join(" · ");
@@ -150,8 +160,9 @@ function connectControls({ stores, maps }) {
     event.preventDefault();
     search($("where").value);
   };
-  $("uncertainty").onchange = () => showSummary(view);
+  $("uncertainty").onchange = ({ target }) => target.reportValidity() && showSummary(view);
   $("export").oninput = () => linkSeries(view);
+  $("export").onchange = ({ target }) => target.reportValidity();
   $("export").onsubmit = (event) => {
     event.preventDefault();
     $("get-csv").click();
@@ -165,6 +176,13 @@ function connectControls({ stores, maps }) {
     }
   };
   document.querySelectorAll("a[download]").forEach(downloadOnClick);
+  onpopstate = () => {
+    view.read();
+    change({});
+  };
+  // Leaflet focuses the map by script on a click, which :focus-visible takes for the keyboard.
+  addEventListener("keydown", ({ key }) => /^(Tab|Arrow)/.test(key) && $("map-frame").classList.add("by-keyboard"), true);
+  addEventListener("pointerdown", () => $("map-frame").classList.remove("by-keyboard"), true);
 }
 
 try {

@@ -1,7 +1,7 @@
 // The panel of the chosen place.
 
 import { clearChart, heatChart, monthlyChart, seriesChart } from "./charts.js";
-import { $, figure, html, notice } from "./dom.js";
+import { $, figure, html, notice, offer } from "./dom.js";
 import { longTermFigures } from "./long-term.js";
 import { address, getJson, latestOnly } from "./server.js";
 import { SPANS } from "./view.js";
@@ -16,6 +16,7 @@ const FLAGS = {
 
 let hours = null;
 
+const valid = (id) => ($(id).validity.valid ? $(id).value : null);
 const point = ({ lat, lon, store }) => ({ lat, lon, store });
 const pair = ({ variable }) => [...new Set([variable, clearSkyOf(variable)])];
 const wholeMonth = ({ month }) => ({ start: dateOf(month, 1), end: dateOf(month, daysIn(month) + 1) });
@@ -121,7 +122,7 @@ export const showSummary = latestOnly(
     $("get-epw").hidden = true;
     if (!view.covers(view.source)) return;
     const model = modelOf(view.variable);
-    const uncertainty = { ghi_uncertainty: $("ghi-uncertainty").value, dni_uncertainty: $("dni-uncertainty").value };
+    const uncertainty = { ghi_uncertainty: valid("ghi-uncertainty"), dni_uncertainty: valid("dni-uncertainty") };
     const summary = await getJson("v1/summary", { ...point(view), model, ...uncertainty }, signal);
     $("uncertainty").hidden = Boolean(summary.exceedance.reason);
     const { years, [componentOf(view.variable)]: values } = summary.monthly;
@@ -139,7 +140,11 @@ export function linkSeries(view) {
   if (view.lat === null || !view.month) return;
   $("export-period").options[0].text = periodName(view.month);
   const month = $("export-period").value === "month" && wholeMonth(view);
-  $("get-csv").href = address("v1/series", {
+  const days = month ? 31 : (Date.parse(view.source.end) - Date.parse(view.source.start)) / 86_400_000 + 1;
+  const steps = $("export-freq");
+  for (const option of steps.options) option.disabled = days > view.coverage.series.max_days[option.value];
+  if (steps.selectedOptions[0].disabled) steps.value = "1h";
+  const csv = address("v1/series", {
     ...point(view),
     ...month,
     variables: "ghi,dni,dhi,ghi_clear,dni_clear,quality",
@@ -150,4 +155,5 @@ export function linkSeries(view) {
     min_coverage: view.minCoverage,
     format: "csv",
   });
+  offer($("get-csv"), $("export").checkValidity() && csv);
 }

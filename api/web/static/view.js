@@ -6,7 +6,8 @@ import { daysIn, wrapped } from "./words.js";
 export const FULL_COVERAGE = 0.65;
 export const SPANS = { day: 1, week: 7, month: 31 };
 
-const SHARED = ["store", "variable", "period", "lat", "lon", "span", "day", "tz", "partial"];
+const STEPS = ["store", "variable", "period", "lat", "lon"];
+const SHARED = [...STEPS, "span", "day", "tz", "partial"];
 
 export class View {
   /** The place's zone without daylight saving, once the server has told it. */
@@ -14,13 +15,31 @@ export class View {
 
   constructor(coverage) {
     this.coverage = coverage;
-    const given = new URLSearchParams(location.search);
-    for (const name of SHARED) this[name] = given.get(name) || null;
-    this.change({});
+    this.read();
   }
 
-  /** Take some changes, mend what they leave inconsistent, and write the address. */
+  /** Show what the address says: at the start, and after Back or Forward. */
+  read() {
+    const given = new URLSearchParams(location.search);
+    for (const name of SHARED) this[name] = given.get(name) || null;
+    this.#mend({});
+    history.replaceState(null, "", this.#address());
+  }
+
+  /** Take some changes, and write the address. Another place or map is a step that Back undoes. */
   change(changes) {
+    const before = STEPS.map((name) => this[name]);
+    this.#mend(changes);
+    const stepped = STEPS.some((name, index) => this[name] !== before[index]);
+    history[stepped ? "pushState" : "replaceState"](null, "", this.#address());
+  }
+
+  #address() {
+    return address(location.pathname.replace(/^\/+/, "/"), Object.fromEntries(SHARED.map((name) => [name, this[name]])));
+  }
+
+  /** Take some changes, and mend what they leave inconsistent. */
+  #mend(changes) {
     Object.assign(this, changes);
     const { stores, maps } = this.coverage;
     const placed = this.lat !== null && this.lon !== null && Math.abs(this.lat) <= 90 && Math.abs(this.lon) <= 720;
@@ -42,7 +61,6 @@ export class View {
     this.day = this.month ? Math.min(Math.max(Math.floor(this.day) || this.#firstDay(), 1), daysIn(this.month)) : null;
     if (!isZone(this.tz)) this.tz = null;
     this.partial = this.partial ? 1 : null;
-    history.replaceState(null, "", address(location.pathname.replace(/^\/+/, "/"), Object.fromEntries(SHARED.map((name) => [name, this[name]]))));
   }
 
   covers({ bbox: [west, south, east, north] }, lat = this.lat, lon = this.lon) {

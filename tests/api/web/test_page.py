@@ -10,6 +10,7 @@ from pvlib.iotools import read_epw
 
 import tests.server
 from satmap.api.app import create_app
+from satmap.api.routes import coverage, maps
 
 DURAZNO = "?lat=-33.38&lon=-56.52"
 
@@ -61,6 +62,52 @@ def test_the_keyboard_reaches_a_day_and_its_link_shows_the_same(visit, url):
     again = visit(url, "?" + urlsplit(page.url).query)
     again.locator("#series svg").press("End")
     expect(again.locator("#series output")).to_have_text("3 Jan 23:50 · DNI 0 W/m² · Clear-sky DNI 0 W/m²")
+
+
+def test_the_keyboards_marker_shows_for_the_keyboard_alone(visit, url):
+    page = visit(url)
+    page.locator("img.cells").wait_for()
+    page.locator("#map").click()
+    expect(page.locator("#place-name")).to_be_visible()
+    expect(page.locator("#sight")).to_be_hidden()
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator("#sight")).to_be_visible()
+
+
+def test_back_returns_to_the_place_before(visit, url):
+    page = visit(url)
+    page.get_by_role("button", name="Salto").click()
+    page.get_by_label("Length shown").select_option("month")
+    page.get_by_role("combobox", name="Town").fill("durazno")
+    page.keyboard.press("Enter")
+    expect(page.locator("#place-name")).to_contain_text("Durazno")
+    page.go_back()
+    expect(page.locator("#place-name")).to_contain_text("Salto")
+    expect(page.locator("#store")).to_have_value("salto")
+    page.go_back()
+    expect(page.locator("#welcome")).to_be_visible()
+    page.go_forward()
+    expect(page.locator("#span")).to_have_value("month")
+
+
+def test_what_the_server_would_refuse_is_not_offered(visit, url, tmp_path, monkeypatch):
+    for module in coverage, maps:
+        monkeypatch.setattr(module, "MAX_MAP_CELLS", 15)
+    page = visit(url, DURAZNO)
+    page.locator("#export-freq").select_option("10min")
+    page.locator("#export-period").select_option("all")
+    expect(page.locator("#export-freq")).to_have_value("1h")
+    expect(page.locator("#export-freq option[value='10min']")).to_be_disabled()
+    page.get_by_label("Panel tilt").fill("91")
+    assert page.locator("#get-csv").get_attribute("href") is None
+
+    page.locator("#store").select_option("salto")
+    expect(page.locator("#map-part")).to_contain_text("Zoom in")
+    while page.locator("#get-tif").get_attribute("href") is None:
+        page.get_by_role("button", name="Zoom in").click()
+        page.wait_for_timeout(300)
+    with rasterio.open(download(page, "GeoTIFF", tmp_path)) as tiff:
+        assert tiff.width * tiff.height <= 15
 
 
 def test_typed_places_are_found_and_one_outside_gets_its_command(visit, url):
