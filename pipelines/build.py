@@ -46,7 +46,7 @@ def backfill(
     product: str | None = None,
     degradation: float | None = None,
     clear_sky: str | None = None,
-    atmosphere: str | None = None,
+    atmosphere: str | list[str] | None = None,
     averaging: str | float | None = None,
     coefficients: str | Path | Coefficients | None = None,
     retry_rejected: bool = False,

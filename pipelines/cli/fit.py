@@ -75,7 +75,7 @@ def command(
     if len(listed) > 1 and not store and source:
         raise InputError(f"{source} is one site's reflectance; name each station's in a reflectance column of the list")
     named = [text for row in listed for text in (*row.ground, row.reflectance or source) if text]
-    others = [Path(path) for path in (stations, atmosphere, coefficients) if path]
+    others = [Path(path) for path in (stations, *(atmosphere or ()), coefficients) if path]
     check_not_an_input(output, *others, *shared.files_of(map(Source.parse, named)))
 
     sites = []

@@ -13,9 +13,10 @@ ClearSky = Annotated[
     Option(help=f"One of {', '.join(CLEAR_SKIES)} (a site only). esra at first.", rich_help_panel=_MODELS),
 ]
 AtmosphereChoice = Annotated[
-    str | None,
+    list[str] | None,
     Option(
-        help="climatology (at first), pampa, NAME=NUMBER,..., or a file: from satmap turbidity, MERRA-2 or McClear.",
+        help="climatology (at first), pampa, ineichen, NAME=NUMBER,..., or a file: from satmap turbidity, MERRA-2 or "
+        "McClear. Repeat it, and each model takes what it needs.",
         rich_help_panel=_MODELS,
     ),
 ]

@@ -10,7 +10,6 @@ from ..times import DAY, HOUR
 from . import climatology
 from .atmosphere import Atmosphere
 from .broadband import angstrom, ineichen_turbidity, kip, linke_turbidity, solis
-from .choices import CLEAR_SKIES as CLEAR_SKIES
 from .choices import CLIMATOLOGY, INEICHEN
 from .cycles import south_of_rio_negro
 from .esra import DNI_TURBIDITY_RATIO, esra, relative_pressure

@@ -150,7 +150,7 @@ class Store:
     def describe(self) -> dict[str, Any]:
         """The grid, period, settings, and coverage and gaps by month. It names no path, so a server can show it."""
         root, settings = self.root, self.settings.to_dict()
-        settings["atmosphere"] = Path(settings["atmosphere"]).name
+        settings["atmosphere"] = self.settings.atmosphere_name
         listed = range(self.months[0], self.months[-1] + 1) if self.months else range(0)
         return {
             "name": self.name,

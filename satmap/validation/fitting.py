@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -57,7 +56,7 @@ def fit(
 ) -> Fit:
     """Fit every model that the stations' data can determine. `settings` are those that made their steps."""
     settings = settings or Settings()
-    fitted = replace(settings.coefficients, atmosphere=Path(settings.atmosphere).name)
+    fitted = replace(settings.coefficients, atmosphere=settings.atmosphere_name)
     samples = {variable: Samples.of(stations, variable) for variable in ("ghi", "dni")}
     _check_overlap(stations, samples)
     values, scores, notes, warnings = [], [], [], []

@@ -30,12 +30,14 @@ def store(first_store, tmp_path):
 def test_a_store_keeps_merra2_and_serves_without_the_files(store, granules, clear_sky, satmap_cli):
     for day in range(1, 32):
         folder = granules(f"2024-01-{day:02}", (-58.75, -32, -57.5, -31), TOTEXTTAU=0.125, TOTANGSTR=1, TQV=20)
-    outcome = satmap_cli("backfill", store, "--clear-sky", "esra+rest2", "--atmosphere", folder, "--workers", 0)
+    recommended = "--clear-sky", "esra+rest2", "--atmosphere", "pampa", "--atmosphere", folder
+    outcome = satmap_cli("backfill", store, *recommended, "--workers", 0)
     assert outcome.status == 0, outcome.text
     shutil.rmtree(folder)
     opened = Store.open(store)
     cell = opened.grid.lat[1], opened.grid.lon[2], opened.altitude(1, 2)
-    expected = clear_sky("esra+rest2", AEROSOL, STEPS, *cell)
+    assert opened.describe()["settings"]["atmosphere"] == "merra2 + pampa"
+    expected = clear_sky("esra", "pampa", STEPS, *cell).assign(dni=clear_sky("rest2", AEROSOL, STEPS, *cell).dni)
     np.testing.assert_allclose(opened.steps(1, 2, *DAY)[["ghi_clear", "dni_clear"]], expected, atol=0.2)
     hourly = opened.hourly(1, 2, *DAY)
     np.testing.assert_allclose(hourly[["ghi_clear", "dni_clear"]], expected.resample("h").mean(), atol=0.2)

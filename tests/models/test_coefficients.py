@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from satmap.clearsky.sky import CLEAR_SKIES
+from satmap.clearsky.choices import CLEAR_SKIES
 from satmap.errors import InputError
 from satmap.models.coefficients import default_coefficients, read_coefficients, write_coefficients
 
