@@ -12,6 +12,9 @@ import pandas as pd
 
 from .errors import InputError
 
+SIMULATED_COLUMN = "simulated"
+"""A plain CSV has no room for a title, so a column of ones under this header marks values from made-up imagery."""
+
 _ROWS_AT_ONCE = 100_000
 """Years of minutes would not fit in memory as text."""
 
@@ -58,14 +61,17 @@ def _check_outside_stores(output: Path) -> None:
         raise InputError(f"{output} is inside the store {stores[-1]}; write it elsewhere")
 
 
-def write_csv(frame: pd.DataFrame, target: str | Path | TextIO, *, decimals: int | None = None) -> None:
+def write_csv(
+    frame: pd.DataFrame, target: str | Path | TextIO, *, decimals: int | None = None, simulated: bool = False
+) -> None:
     """Write a series: a header row, then ISO 8601 ``time`` and the variables, empty where missing."""
     if isinstance(target, str | Path):
         with replacing(target) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-            return write_csv(frame, stream, decimals=decimals)
+            return write_csv(frame, stream, decimals=decimals, simulated=simulated)
     for first in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
         block = frame.iloc[first : first + _ROWS_AT_ONCE].rename(columns=as_text)
         block = block if decimals is None else block.round(decimals)
+        block = block.assign(**{SIMULATED_COLUMN: 1}) if simulated else block
         block = block.set_axis(pd.Index(time_labels(pd.DatetimeIndex(block.index)), name="time"))
         block.to_csv(target, header=not first, lineterminator="\n")
 

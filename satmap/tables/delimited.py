@@ -1,4 +1,4 @@
-"""Any CSV or sheet with a time axis, INMET's and Campbell's TOA5 among them."""
+"""Any CSV or sheet with a time axis."""
 
 import re
 
@@ -7,18 +7,15 @@ import pandas as pd
 
 from ..errors import InputError
 from .cells import Cells
-from .conventions import apply_conventions
+from .clock_words import day_first_in, label_in, zone_in
 from .layout import Layout, find_layout
 from .options import ReadOptions
 from .record import Record
-from .source import Source
+from .source import TITLE_LINES, Source, check_rows, count_lines
 from .stamps import Stamps, month_numbers
-from .time_columns import TimeColumns, day_first_in, find_time_columns, label_in, zone_in
+from .time_columns import TimeColumns, find_time_columns
 from .title import Title
-from .vocabulary import IRRADIANCES, is_mean, recognise, split_unit, unit_within
-
-MAX_ROWS = 12_000_000
-MAX_VALUES = 80_000_000
+from .vocabulary import IRRADIANCES, VAGUE, is_mean, recognise, split_unit, unit_within
 
 _SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 
@@ -26,6 +23,8 @@ _SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars",
 def read_delimited(source: Source, options: ReadOptions) -> Record:
     """Read the values, and what the headers and title say about them."""
     layout = find_layout(source, options)
+    if source.text is None:
+        check_rows(count_lines(source.path) - TITLE_LINES, len(layout.names), source.path)
     time = find_time_columns(layout, options, source.path)
     cells = Cells(source, layout, options)
     values, stamps, skipped, midnights = _read_rows(cells, time)
@@ -34,13 +33,14 @@ def read_delimited(source: Source, options: ReadOptions) -> Record:
     legend = " ".join(map(title.legend, time.names.values()))
     record = Record(
         source.path,
-        "CSV" if source.sheet is None else "xlsx",
         values,
         stamps,
         units={name: unit for name, unit in zip(layout.names, layout.units, strict=True) if unit},
         headers=layout.names,
+        title=title,
+        time_parts=tuple(time.names),
         zone=zone_in(heading) or title.zone(),
-        label=label_in(time.heading) or label_in(legend),
+        label=label_in(time.heading) or label_in(legend) or title.label(),
         midnights=midnights,
         title_unit=unit_within(" ".join(cell for row in layout.title + layout.sample[:1] for cell in row)),
         no_data=title.no_data(),
@@ -50,13 +50,13 @@ def read_delimited(source: Source, options: ReadOptions) -> Record:
         unreadable={name: (count, *cells.first_unreadable[name]) for name, count in cells.unreadable.items()},
     )
     _describe_columns(record, layout, title)
-    apply_conventions(record, layout, time)
-    if source.sheet is None:
+    if source.text is None:
         mark = ", decimal commas" * (layout.decimal == ",")
-        encoding = source.encoding.removesuffix("-sig")
-        record.assumptions.append(f"{record.format} in {encoding}, split by {_SEPARATOR_NAMES[layout.separator]}{mark}")
-    else:
-        record.assumptions.append(f"{record.format}, sheet {source.sheet!r}")
+        record.storage = (
+            f" in {source.encoding.removesuffix('-sig')}, split by {_SEPARATOR_NAMES[layout.separator]}{mark}"
+        )
+    elif source.sheet is not None:
+        record.storage = f", sheet {source.sheet!r}"
     record.assumptions.append("time is read from " + " and ".join(map(repr, time.names.values())))
     record.assumptions += [f"{mark:g} marks a missing value" for mark in sorted(cells.marks)]
     if skipped:
@@ -109,12 +109,6 @@ def _read_rows(cells: Cells, time: TimeColumns) -> tuple[pd.DataFrame, Stamps, l
     return values, stamps, list(lost.index), midnights
 
 
-def check_rows(rows: int, columns: int, path: object) -> None:
-    """Refuse a table that would not fit in memory."""
-    if rows > MAX_ROWS or rows * columns > MAX_VALUES:
-        raise InputError(f"{path}: over the limit of {MAX_ROWS:,} rows or {MAX_VALUES:,} cells; read it in parts")
-
-
 def _describe_columns(record: Record, layout: Layout, title: Title) -> None:
     """Take in what the title's legend and the rows beside the header say about each column."""
     for name, statistic, group in zip(layout.names, layout.statistics, layout.groups, strict=True):
@@ -123,7 +117,7 @@ def _describe_columns(record: Record, layout: Layout, title: Title) -> None:
             record.units.setdefault(name, unit)
         if not is_mean(statistic):
             record.meanings[name] = ""
-        elif (own := recognise(bare := split_unit(name)[0])) == ("ghi", False):  # "Radiation", over or under "diffuse"
+        elif (own := recognise(bare := split_unit(name)[0])) == ("ghi", VAGUE):  # "Radiation", over or under "diffuse"
             record.meanings[name] = f"{group} {bare} {statistic}"
         elif not own and (found := recognise(legend)) and found[0] in IRRADIANCES:
             record.meanings[name] = legend

@@ -10,7 +10,7 @@ from itertools import pairwise
 from ..errors import InputError
 from .numbers import MISSING_WORDS, decimal_mark, is_ambiguous, is_number, tidy
 from .options import ReadOptions
-from .source import Source
+from .source import TITLE_LINES, Source
 from .stamps import stamp_kind
 from .units import find_unit
 
@@ -18,7 +18,6 @@ SPACES = " "
 MAX_COLUMNS = 500
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
-_SAMPLE_LINES = 200
 _DATED = ("datetime", "date")
 _NOT_NAMES = frozenset({"ts", "rn", "avg", "smp", "tot", "max", "min", "std", "wvc"})
 _STATISTIC = re.compile(r"avg|smp|tot|std|wvc|tm[xn]|mean|sum|m[eé]di[ao]|promedio|m[aáií][xn](im\w+)?", re.IGNORECASE)
@@ -58,7 +57,7 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     """Try each separator, and keep the one that makes the best table."""
     lines = source.head.split("\n")
     separators = _SEPARATORS if source.sheet is None else ("\t",)
-    sample = lines[:_SAMPLE_LINES]
+    sample = lines[:TITLE_LINES]
     found: list[tuple[str, list[list[str]], _Body]] = []
     for separator in separators:
         if separator == SPACES and any(header_line is not None for *_, (_, header_line, _) in found):

@@ -94,7 +94,7 @@ def _choose_columns(record: Record, options: ReadOptions) -> dict[str, str]:
             if header not in record.values or header in chosen:
                 raise InputError(f"{options.flag('column')} {name}={wanted}: that column is already in use")
             chosen[header] = name
-    candidates: dict[str, list[tuple[str, bool]]] = {}
+    candidates: dict[str, list[tuple[str, int]]] = {}
     for header in record.values:
         meaning = record.meanings.get(header, split_unit(header.split(" #")[0])[0])
         if header not in chosen and (found := recognise(meaning)):
@@ -102,7 +102,7 @@ def _choose_columns(record: Record, options: ReadOptions) -> dict[str, str]:
     for name, rivals in candidates.items():
         if name in chosen.values():
             continue
-        headers = [header for header, exact in rivals if exact] or [header for header, _ in rivals]
+        headers = [header for header, rank in rivals if rank == min(rank for _, rank in rivals)]
         headers = [header for header in headers if record.values[header].notna().any()] or headers[:1]
         if len(headers) > 1:
             advice = f"choose with {options.flag('column')} {name}=HEADER"

@@ -10,12 +10,11 @@ import pandas as pd
 from ..errors import InputError
 from ..times import HOUR, to_index, to_seconds
 from .averaging import interval_means
-from .delimited import check_rows, read_delimited
-from .networks import read_network
+from .formats import read_record
 from .options import ReadOptions, duration_text, parse_duration
 from .quantities import named_values, suspicious_magnitudes
 from .record import Record
-from .source import check_size, open_source
+from .source import check_rows, check_size
 from .table import Table
 from .timeline import Timeline, place, usual_step, wall_clocks
 from .vocabulary import recognise, split_unit
@@ -50,7 +49,7 @@ def read_table(paths: str | PathLike[str] | Iterable[str | PathLike[str]], optio
     frames = [_frame(record, line, longest, options) for record, line in zip(records, timelines, strict=True)]
     assumptions = [line for record in records for line in record.assumptions]
     warnings = [line for record in records for line in record.warnings]
-    site = _common_site(records)
+    site, simulated = _common_site(records), any(record.simulated for record in records)
     del records, timelines  # years of minutes are copied below, and should not be held twice over
     data = _merged(frames, name, assumptions, warnings, options)
     if data.columns.empty:
@@ -58,6 +57,7 @@ def read_table(paths: str | PathLike[str] | Iterable[str | PathLike[str]], optio
     if options.shift:
         data.index += pd.Timedelta(seconds=parse_duration(options.shift, options.flag("shift"))).as_unit("s")
         assumptions.append(f"times are moved by {options.shift}")
+    warnings += [f"{name} is SIMULATED: it comes from made-up imagery and describes no real weather"] * simulated
     warnings += suspicious_magnitudes(data, longest.interval / HOUR, options)
     return Table(
         data,
@@ -69,12 +69,12 @@ def read_table(paths: str | PathLike[str] | Iterable[str | PathLike[str]], optio
         tuple(dict.fromkeys(assumptions)),
         tuple(dict.fromkeys(warnings)),
         options,
+        simulated,
     )
 
 
 def _read_file(path: Path, options: ReadOptions) -> Record:
-    source = open_source(path, options)
-    record = read_network(source) or read_delimited(source, options)
+    record = read_record(path, options)
     known = {found[0] for header in record.values if (found := recognise(split_unit(header)[0]))}
     if record.label is None and "reflectance_factor" in {*known, *options.columns}:
         record.label = "instant"

@@ -9,18 +9,24 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import IO, Any
+
+import numpy as np
 
 from ..errors import InputError
 from .options import ReadOptions
 
 MAX_BYTES = 1_000_000_000
 """Of all the files of one table, unpacked."""
-MAX_WORKBOOK_BYTES = 200_000_000
-"""Of a workbook, unpacked."""
+MAX_WHOLE_BYTES = 200_000_000
+"""Of a file that is held whole in memory, such as a workbook, unpacked."""
+MAX_ROWS = 12_000_000
+MAX_VALUES = 80_000_000
+TITLE_LINES = 200
+"""The header lies within these."""
 
 _HEAD_BYTES = 2_000_000
 _MARKS = {
@@ -49,33 +55,69 @@ class Source:
     head: str
     """Its first whole lines, up to about 2 MB."""
     sheet: str | None = None
-    sheet_text: str = ""
+    text: str | None = None
+    """The whole of it, where that is not what the file holds."""
 
     @contextmanager
     def open(self) -> Iterator[IO[str]]:
         """The whole text, with every line ending as a newline."""
-        if self.sheet is not None:
-            yield io.StringIO(self.sheet_text)
+        if self.text is not None:
+            yield io.StringIO(self.text)
             return
         with _binary(self.path) as stream:
             yield io.TextIOWrapper(stream, self.encoding, errors="replace")
 
+    def whole(self) -> str:
+        """The text, for a reader that holds it all in memory."""
+        with self.open() as stream:
+            text = stream.read(MAX_WHOLE_BYTES + 1)
+        if len(text) > MAX_WHOLE_BYTES:
+            raise InputError(f"{self.path}: over the limit of {MAX_WHOLE_BYTES // 10**6} MB for a file of its format")
+        return text
+
+    def rewritten(self, text: str) -> "Source":
+        """The same file, laid out as a plain table."""
+        return replace(self, head=_whole_lines(text[:_HEAD_BYTES], len(text) > _HEAD_BYTES), text=text, sheet=None)
+
 
 def check_size(paths: Sequence[Path]) -> None:
-    """Refuse what is not a file, and files that are too large, before anything is parsed."""
-    total = 0
+    """Refuse what is not a file, and files that are too large or too long, before anything is parsed."""
+    total = rows = 0
     for path in paths:
         if not path.is_file():
             problem = "is a folder; name the files in it" if path.is_dir() else "is not a file on disk"
             raise InputError(f"{path}: {problem if path.exists() else 'no such file'}")
         size = path.stat().st_size
-        if size <= MAX_BYTES and _is_gzip(path):
-            # The size in gzip's trailer wraps at 4 GB and covers the last member only, so count.
-            with _binary(path) as stream:
-                size = stream.seek(MAX_BYTES + 1)
+        if total + size <= MAX_BYTES:
+            size, lines = _measure(path)
+            rows += max(lines - TITLE_LINES, 0)
+            check_rows(rows, 1, path)
         total += size
         if total > MAX_BYTES:
             raise InputError(f"{path}: over the limit of {MAX_BYTES / 1e9:g} GB for one table; read it in parts")
+
+
+def check_rows(rows: int, columns: int, path: Path) -> None:
+    """Refuse a table that would not fit in memory."""
+    if rows > MAX_ROWS or rows * columns > MAX_VALUES:
+        raise InputError(f"{path}: over the limit of {MAX_ROWS:,} rows or {MAX_VALUES:,} cells; read it in parts")
+
+
+def count_lines(path: Path) -> int:
+    """Those that are not empty."""
+    return _measure(path)[1]
+
+
+def _measure(path: Path) -> tuple[int, int]:
+    """Unpacked bytes and lines that are not empty, as far as the limits. The size in gzip's trailer wraps at 4 GB."""
+    size = lines = 0
+    with _binary(path) as stream:
+        while size <= MAX_BYTES and lines <= MAX_ROWS + TITLE_LINES and (block := stream.read(1 << 20)):
+            size += len(block)
+            codes = np.frombuffer(block.replace(b"\0", b""), np.uint8)  # UTF-16 has a zero beside each letter
+            breaks = (codes == ord("\n")) | (codes == ord("\r"))
+            lines += int(np.count_nonzero(breaks[1:] > breaks[:-1]))
+    return size, lines
 
 
 def open_source(path: Path, options: ReadOptions) -> Source:
@@ -139,9 +181,9 @@ def _workbook(path: Path, options: ReadOptions) -> tuple[str, str]:
         with zipfile.ZipFile(path) as archive:
             if "xl/workbook.xml" not in archive.namelist():
                 raise InputError(f"{path}: a zip archive but not an xlsx workbook; unpack it, or save it as xlsx")
-            if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
+            if sum(member.file_size for member in archive.infolist()) > MAX_WHOLE_BYTES:
                 raise InputError(
-                    f"{path}: over the limit of {MAX_WORKBOOK_BYTES // 10**6} MB, unpacked, for a workbook; "
+                    f"{path}: over the limit of {MAX_WHOLE_BYTES // 10**6} MB, unpacked, for a workbook; "
                     "save the sheet as CSV"
                 )
         with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):

@@ -12,11 +12,14 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import FloatArray
-from ..times import DAY, HOUR, MINUTE
+from ..times import DAY, HOUR, MINUTE, to_seconds
 from .numbers import tidy
 
 ZONE_HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst": -10}
 ZONE_HOURS |= {"edt": -4, "cdt": -5, "mdt": -6, "pdt": -7, "brt": -3, "uyt": -3, "art": -3}
+
+NOMINAL_YEAR = 1990
+"""For dates that have none. pvlib and PVsyst use the same."""
 
 _WIDTH = 64
 _MONTH_NAMES = "jan ene|feb fev|mar|apr abr|may mai|jun|jul|aug ago|sep set|oct out|nov|dec dic dez"
@@ -60,6 +63,14 @@ class Stamps:
         return cls(seconds, seconds, np.full(len(seconds), np.nan, np.float32))
 
     @classmethod
+    def of(cls, times: pd.DatetimeIndex) -> "Stamps":
+        """Times that are already parsed, with their zone if they have one."""
+        stamps = cls.certain(to_seconds(times.tz_localize(None)).astype(float))
+        if times.tz is not None:
+            stamps.offset = (stamps.day_first - to_seconds(times)).astype(np.float32)
+        return stamps
+
+    @classmethod
     def joined(cls, parts: list["Stamps"]) -> "Stamps":
         """One after the other."""
         return cls(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True)))
@@ -91,6 +102,11 @@ def parse_stamps(cells: pd.Series, *, clock: bool = False) -> Stamps:
 def month_numbers(cells: pd.Series) -> pd.Series:
     """1 to 12 from months' names; NaN from anything else."""
     return cells.map(lambda cell: _MONTHS.get(tidy(cell).lower()[:3]), na_action="ignore").astype(float)
+
+
+def full_year(year: FloatArray | int) -> FloatArray:
+    """Years of two digits as 1969 to 2068; others as they are."""
+    return year + np.where(year < 69, 2000.0, np.where(year < 100, 1900.0, 0.0))
 
 
 def calendar_seconds(year: FloatArray, month: FloatArray | float, day: FloatArray | float) -> FloatArray:
@@ -147,7 +163,7 @@ def _read_shape(match: re.Match[str], letters: np.ndarray) -> tuple[FloatArray, 
         return seconds, seconds, offset
     year = number("year")
     if len(found["year"]) == 2:
-        year += np.where(year < 69, 2000, 1900)
+        year = full_year(year)
     if "first" in found:
         first, second = number("first"), number("second")
         if len(found["year"]) == 2 and _year_is_first(first, second, year):

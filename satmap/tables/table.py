@@ -35,6 +35,8 @@ class Table:
     warnings: tuple[str, ...] = ()
     """What was dropped or looks wrong, as lines to show."""
     options: ReadOptions = field(default_factory=ReadOptions)
+    simulated: bool = False
+    """Whether a file bears satmap's mark of values from made-up imagery."""
 
     @property
     def middles(self) -> pd.DatetimeIndex:

@@ -11,6 +11,7 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..times import DAY
 from ..zones import parse_zone
+from .clock_words import zone_in
 from .layout import Layout
 from .numbers import tidy
 from .options import ReadOptions
@@ -33,16 +34,8 @@ _QUALIFIER = (
     r"( (local|lst|legal|off?icial|standard|start|beginning|inicio|end|ending|fi[nm]|\d+|yyyy|mm|dd|hh|hhmm|medicao|s|"
     rf"ms|{'|'.join(ZONE_HOURS)}))*"
 )
-_LABELS = {
-    "start": r"start|begin\w*|inicio|desde",
-    "end": r"end|ending|fin|fim|final|hasta|until|to$",
-    "middle": r"middle|midpoint|center|centre",
-}
 _EXCEL_EPOCH = -25569
 _HOUR_24 = re.compile(r"(^|[ T_])24[:h.]?00|^24 ?h", re.IGNORECASE)
-_HEADER_OFFSET = re.compile(
-    r"(?:UTC|GMT|(?<![a-z])UT)[ _.]?([+\-–—]|plus|minus|menos)?[ _]?(\d\d?(?::?\d\d|\.\d+)?)", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True)
@@ -118,8 +111,7 @@ def find_time_columns(layout: Layout, options: ReadOptions, path: Path) -> TimeC
     free = [name for name in layout.names if name not in given.values()]
     taken = {words(header) for header in options.columns.values()}
     numbers = [name for name in free if kinds[name] == "number" and words(name) not in taken]
-    if "DY" not in numbers:  # HR is humedad relativa, but for NASA POWER's YEAR, MO, DY, HR
-        numbers = [name for name in numbers if name != "HR"]
+    numbers = [name for name in numbers if name != "HR"]  # humedad relativa
     named = {role: [name for name in numbers if _names_role(name, role)] for role in ROLES}
     named["month"] += [name for name in free if kinds[name] == "text" and _names_role(name, "month")]
     by_kind = {kind: [name for name in free if kinds[name] == kind] for kind in ("datetime", "date", "clock")}
@@ -172,29 +164,6 @@ def find_column(wanted: str, names: list[str], path: Path, options: ReadOptions)
     raise InputError(
         f"{options.flag('column')}: {path} has no single column {wanted!r}; it has {', '.join(map(repr, names[:40]))}"
     )
-
-
-def zone_in(text: str) -> str | None:
-    """The zone that a header names, as in ``HORA (UTC)``, ``Time, GMT-03:00``, ``time_utc`` or ``MST``."""
-    match = _HEADER_OFFSET.search(text)
-    if match and match[1]:
-        return f"UTC{'+' if match[1].lower() in ('+', 'plus') else '-'}{match[2]}"
-    if match and re.match(r"(0?[1-9]|1[0-4])\b(?! ?min)", text[match.start(2) :]):  # time_utc_3 has lost its sign
-        return None
-    text = re.sub(r"\b[Ee]st\.", "", text)  # estación, estándar
-    hours = [ZONE_HOURS[word] for word in words(text).split() if word in ZONE_HOURS]
-    return f"UTC{hours[0]:+}" if hours else None
-
-
-def day_first_in(text: str) -> bool | None:
-    """The order that a header states, as in ``DATE (MM/DD/YYYY)``."""
-    match = re.search(r"\b(dd mm|mm dd) (yy|aa)", words(text))
-    return match[1] == "dd mm" if match else None
-
-
-def label_in(text: str) -> str | None:
-    """The end of the interval that a header names, as in ``period_end``."""
-    return next((label for label, pattern in _LABELS.items() if re.search(rf"\b({pattern})\b", words(text))), None)
 
 
 def _names_role(name: str, role: str) -> bool:

@@ -1,57 +1,107 @@
 """What the rows above a table's header say about it: its site, its clock and its columns."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
-from .numbers import is_number, to_number
-from .time_columns import zone_in
+from ..errors import InputError
+from ..zones import parse_zone
+from .clock_words import LABEL_WORDS, zone_in
+from .numbers import is_number
 from .vocabulary import words
 
-_SITE_KEYS = (r"lat|latitude?", r"lon|longitude?", r"altitude?|elevation|elevacion")
-_LONGEST_LINE = 300
-_KEY_AND_NUMBER = re.compile(r"[#\s]*([^\d:=]+?)[\s:=]+(-?[\d.,]+)(?: ?m\b[ a-z.]*)?[\s,;]*")
-_PLACE = re.compile(r"\blatitude[\s:=]+(-?\d+\.\d+)[\s,;]+longitude[\s:=]+(-?\d+\.\d+)\s*$", re.IGNORECASE)
-# Not "time zone", which may be the place's and not the clock's; nor any time of issue.
-_CLOCK = re.compile(r"(?:time reference|\btimes (?:are )?in|through [\d/]+ in)[\s:]+([^,;]*)", re.IGNORECASE)
+_LONGEST_LINE = 400
+_FOOT = 0.3048
+# A whole number before ", 5" may have lost its decimals to the separator.
+_NUMBER = r"[+-]?\d+(?:[.,]\d+|(?!, \d))(?![\d/]|[.,:-]\d)"
+_ASIDE = r"(?:[ _]*[(\[](?P<aside>[^)\]]*)[)\]]|[ _](?:decimal degrees|deg|m)\b)?\.?[\s:=,]*"
+_ANGLE = (
+    rf"(?:(?P<before>[NSEWO]) ?)?(?P<degrees>{_NUMBER})(?: ?(?:[°ºo]|deg\w*))?"
+    r"""(?: ?(?P<minutes>\d\d?(?:[.,]\d+)?) ?['′’](?: ?(?P<seconds>\d\d?(?:[.,]\d+)?)["'′″”]*)?)?"""
+    r"(?:,? ?(?P<after>[NSEWO]|north|south|east|west|norte|su[rl]|l?este|oeste)\b(?! ?[:=/]))?"
+)
+_LATITUDE, _LONGITUDE = r"lat|latitude?", r"lon|long|lng|longitude?"
+_ALTITUDE = r"(?<!sun )(?<!solar )(?:alt|altitude?|elev|elevation|elevaci[oó]n|^el)"
+_PAIR = re.compile(
+    rf"\b(?:(?:{_LATITUDE})\W+(?:{_LONGITUDE})|coord\w*|location|position|site)\W*?[:=,] *"
+    r"(-?\d+\.\d+[° ]*[NS]?)[,;/ ]+(-?\d+\.\d+[° ]*[EWO]?)\b|(\d+\.\d+[° ]*[NS])[,;/ ]+(\d+\.\d+[° ]*[EWO])\b",
+    re.IGNORECASE,
+)
+# First what is said of the table's own times; then the zone, which might be only the place's. Never a time of issue.
+_CLOCK = re.compile(
+    r"(?:\btime (?:reference|standard|base|system)|\btimes|\btime ?stamps?|through,? [\d/]+,? in|\bclock|"
+    r"\b(?:local|standard),? time|\btime(?= ?[:=(]| in| is)|\bhor(?:as?|[aá]rios?))\b"
+    r"((?:(?!\d:\d\d(?::\d\d)? ).){0,60})",
+    re.IGNORECASE,
+)
+_ZONE = re.compile(
+    r"(?<!local )\b(?:time[ _]?zone|tz|(?:utc|gmt)[ _]offset|zona horaria|[fh]uso(?: hor[aá]rio)?)\b"
+    r"(?: ?\((?:h|hours?|UTC|GMT)\))?[\s:=,]*([^;]{1,60})",
+    re.IGNORECASE,
+)
+_SPAN = r"(?:period|interval|hour|time ?step|periodo|intervalo|hora)s?"
 _NO_DATA = re.compile(r"(?:no.?data|missing) values?(?:\(s\))?[\s:=]+(-\d+(?:\.\d+)?)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Title:
-    rows: list[list[str]]
+    rows: list[list[str]] = field(default_factory=list)
 
-    @property
+    @cached_property
     def lines(self) -> list[str]:
-        """The rows as text."""
-        return [", ".join(filter(None, row))[:_LONGEST_LINE] for row in self.rows if any(row)]
+        """The rows as text; a row of keys over a row of values gives a line for each key."""
+        keys, values = self._keys_over_values()
+        stated = [f"{key}: {value}" for key, value in zip(keys, values, strict=False)]
+        plain = [", ".join(filter(None, row)) for row in self.rows if any(row) and row not in (keys, values)]
+        return [line[:_LONGEST_LINE] for line in stated + plain]
 
-    def keyed(self, *keys: str) -> dict[str, str]:
-        """A row of keys, among them all of `keys`, over a row of values. The keys are in plain words."""
-        for names, values in pairwise(row for row in self.rows if any(row)):
-            if set(keys) <= set(map(words, names)):
-                return dict(zip(map(words, names), values, strict=False))
-        return {}
+    def keyed(self) -> dict[str, str]:
+        """A row of keys, the latitude among them, over a row of values. The keys are in plain words."""
+        keys, values = self._keys_over_values()
+        return dict(zip(map(words, keys), values, strict=False))
+
+    def number(self, key: str) -> float | None:
+        """The number after a key, as in ``Slope: 30 deg.`` or ``#Time shift;10``."""
+        match = self._find(key.replace(" ", "[ _]"), rf"(?P<number>{_NUMBER})")
+        return _float(match["number"]) if match else None
 
     def site(self) -> tuple[float | None, float | None, float | None]:
-        """Latitude, longitude and altitude, from rows such as ``LATITUDE:;-30,05``."""
-        stated = self.keyed("latitude", "longitude")
-        for row in self.rows:
-            line = " ".join(filter(None, row))[:100]
-            if match := _KEY_AND_NUMBER.fullmatch(line):
-                stated[words(match[1])] = match[2]
-            elif match := _PLACE.search(line):
-                stated |= {"latitude": match[1], "longitude": match[2]}
-        found: list[float | None] = [None, None, None]
-        for key, number in stated.items():
-            for index, pattern in enumerate(_SITE_KEYS):
-                if is_number(number) and re.fullmatch(rf"({pattern})( m| deg| decimal degrees)?", key):
-                    found[index] = to_number(number, "," if "," in number else ".")
-        return found[0], found[1], found[2]
+        """Latitude, longitude and altitude, as in ``LATITUDE:;-30,05``, ``Lon 58°30' W`` or ``Elevation (ft): 90``."""
+        place = self
+        if pair := next(filter(None, map(_PAIR.search, self.lines)), None):
+            place = Title(
+                [[f"{key} {text}"] for key, text in zip(("lat", "lon"), filter(None, pair.groups()), strict=True)]
+            )
+        lat, lon = (_degrees(place._find(key, _ANGLE)) for key in (_LATITUDE, _LONGITUDE))
+        altitude = None
+        if height := self._find(_ALTITUDE, rf"(?P<number>{_NUMBER})(?P<feet>,? ?f(?:ee)?t)?"):
+            altitude = _float(height["number"]) * (_FOOT if height["feet"] or height["aside"] in ("ft", "feet") else 1)
+        return lat, lon, altitude
 
     def zone(self) -> str | None:
-        """That of the table's times, from a phrase such as ``time reference UTC-3``."""
-        return next((zone_in(match[1]) for line in self.lines if (match := _CLOCK.search(line))), None)
+        """That of the table's times, as in ``time reference UTC-3`` or ``Time zone: America/Lima``."""
+        for pattern in (_CLOCK, _ZONE):
+            for text in (match[1] for line in self.lines for match in pattern.finditer(line)):
+                if zone := zone_in(text.replace(", ", " ")):
+                    return zone
+                if pattern is _ZONE and (hours := re.match(r"[+-]?\d\d?([.,:]\d+)?(?![\d/-])", text)):
+                    with suppress(InputError):
+                        parse_zone(zone := hours[0].replace(",", "."))
+                        return zone
+        return None
+
+    def label(self) -> str | None:
+        """What a time marks, as in ``End of Period`` or ``hour beginning``; but not ``Period end: 2019-12-31``."""
+        found = set()
+        for label, edge in LABEL_WORDS.items():
+            phrase = (
+                rf"\b(({edge}) (of|de|del|do|da)( the| each| la| cada)?( \w+){{0,3}} {_SPAN}|{_SPAN} ({edge})|"
+                rf"(time ?stamps?|label\w*|stamped|convention)( \w+){{0,3}} ({edge}))\b(?! (date |time )?\d)"
+            )
+            found |= {label for line in self.lines if re.search(phrase, words(line))}
+        return found.pop() if len(found) == 1 else None
 
     def no_data(self) -> set[float]:
         """The negative numbers that it names as marks of a missing value."""
@@ -61,3 +111,27 @@ class Title:
         """What a row such as ``#GHI - Global horizontal irradiation [Wh/m2]`` says of a column; else nothing."""
         entry = re.compile(rf"[#\s]*{re.escape(header)}(?: +- +|: +|  +)(.*)")
         return next((match[1] for line in self.lines if (match := entry.fullmatch(line))), "")
+
+    def _keys_over_values(self) -> tuple[list[str], list[str]]:
+        for keys, values in pairwise(row for row in self.rows if any(row)):
+            latitude = any(re.fullmatch(rf"({_LATITUDE})( \D+)?", words(key)) for key in keys)
+            if latitude and sum(map(bool, keys)) > 1 and not any(map(is_number, keys)) and any(map(is_number, values)):
+                return keys, values
+        return [], []
+
+    def _find(self, key: str, value: str) -> re.Match[str] | None:
+        pattern = re.compile(rf"(?<![a-z])(?:{key})(?![a-z]){_ASIDE}{value}", re.IGNORECASE)
+        return next(filter(None, map(pattern.search, self.lines)), None)
+
+
+def _float(text: str | None) -> float:
+    return float((text or "0").replace(",", "."))
+
+
+def _degrees(match: re.Match[str] | None) -> float | None:
+    if match is None:
+        return None
+    size = abs(_float(match["degrees"])) + _float(match["minutes"]) / 60 + _float(match["seconds"]) / 3600
+    side = words(match["before"] or match["after"] or match["aside"] or "")
+    negative = match["degrees"].startswith("-") or re.fullmatch(r"(deg\w* )?(s|w|o|south|west|su[rl]|oeste)", side)
+    return -size if negative else size

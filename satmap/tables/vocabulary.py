@@ -9,54 +9,79 @@ from .units import find_unit
 
 @dataclass(frozen=True)
 class Quantity:
-    """`pattern` is searched in a header's plain words; `unless` rules it out."""
+    """`pattern` is searched in a header's plain words; `vague` counts if no header has it; `unless` rules both out."""
 
     dimension: str
     pattern: str
+    vague: str = ""
     unless: str = ""
 
 
-_TILTED = (
-    r"poa|gti|tilt\w*|inclina\w*|plane|plano|modul\w*|array|uv\w*|ultraviol\w*|par|(f|ph)otos+[iy]nt\w*|ir|infra\w*|"
-    r"net|neta|liquida|reflect\w*|refle[jt]\w*|up\w*|out|outgoing|long\w*|larga|lw"
+_OTHER_LIGHT = (
+    r"uv\w*|ultraviol\w*|par|(f|ph)otos+[iy]nt\w*|ir|infra\w*|net|neta|liquida|reflect\w*|refle[jt]\w*|albedo|up\w*|"
+    r"out|outgoing|long\w*|larga|lw|illum\w*"
 )
-"""And all other light but the Sun's whole spectrum as it comes down."""
-_GLOBAL = r"ghi|glo|glob|global|gh|swd"
-_DIRECT = r"dni|bni|direct|directa|direta|beam|i dir"
-_DIFFUSE = r"dhi|dif|diff|diffuse|difusa"
-_BARE = r"(solar )?(ir)?radia(nce|tion|ncia|cion|cao)( solar)?|sol(ar)? rad|rad solar|slr ?[km]? ?[wj]|piranometro"
-_NOT_BEAM = rf"{_TILTED}|horiz\w*|bhi"
-_INDOORS = r"^in|inside|indoor|interior"
-_CLEAR = r"clear|clearsky|cs|despejado|claro"
+_TILTED = r"poa|g[tpi]i|inc|incl|tilt\w*|inclin\w*|slope\w*|modul\w*|panel\w*|array|coll\w*|eff|rear|back|bak"
+_FACING = (
+    r"plane|plano|gni|norm|normal|nor|track\w*|seguidor|axis|vert\w*|facade|wall|front|north|south|east|west|norte|"
+    r"su[rl]|l?este|oeste|[1-9]\d (deg\w*|[ns])"
+)
+_LEVEL = r"hor|horiz\w*|[gdb]hi"
+# "GHI east" is a sensor's name, and "Global east" a wall.
+_NOT_LEVEL = rf"{_OTHER_LIGHT}|{_TILTED}|gni|^(?!.*\b({_LEVEL})\b).*\b({_FACING})"
+_NOT_BEAM = rf"{_OTHER_LIGHT}|{_TILTED}|hor|horiz\w*|bhi|^(?!.*\b(normal|dni)\b).*\bplan[eo]|temp\w*|wind|v(i)?ento"
+_GLOBAL = r"ghi|glo|glob|global|globhor|gh|swd|sw ?(in|down|dn)"
+_DIRECT = r"dni|bni|direct|directa|direta|beam|i dir|(ir)?rad\w* dir|dir (ir)?rad\w*"
+_DIFFUSE = r"dhi|dif|diff|diffhor|diffuse|difusa"
+_BARE = r"(sol(ar)? ?)?(ir)?rad(ia(nce|tion|ncia|cion|cao))?|srad|slr ?[km]? ?[wj]|p[iy]ranomet(ro|er)|pyrano?"
+_AIR = r"air|aire|ar|amb\w*|out|outdoor|outside|ext|exter\w*"
+_NOT_AIR = (
+    r"panel|modul\w*|pv|cell|celda|soil|suelo|solo|ground|surface|grass|road|sea|sky|case|dome|wet|humedo|umido|water|"
+    r"agua|cpu|sensor|body|housing|apparent|feels|chill|skin|globe|batt\w*|bater\w*|inver\w*|p[iy]r\w*|board"
+)
+_INDOORS = r"^in|in( \d+)?$|int|inside|indoors?|inter(ior|n\w*)|room|sala|cabinet|enclosure|box|logger|console"
+_CLEAR = r"clear|clearsky|cs(?! \d{3})|despejado|claro"
+
+EXACT, NAMED, VAGUE = range(3)
+"""How well a header names its quantity, best first."""
 
 QUANTITIES = {
-    "dni": Quantity("irradiance", _DIRECT, _NOT_BEAM),
-    "dhi": Quantity("irradiance", _DIFFUSE, rf"{_TILTED}|fraction|fraccion|fracao|temp\w*|time"),
-    "ghi": Quantity("irradiance", rf"{_GLOBAL}|{_BARE}", rf"{_TILTED}|{_DIRECT}|{_DIFFUSE}|bhi|normal"),
+    "dni": Quantity("irradiance", _DIRECT, unless=_NOT_BEAM),
+    "dhi": Quantity("irradiance", _DIFFUSE, unless=rf"{_NOT_LEVEL}|fraction|fraccion|fracao|ratio|temp\w*|time"),
+    "ghi": Quantity("irradiance", _GLOBAL, _BARE, rf"{_NOT_LEVEL}|{_DIRECT}|{_DIFFUSE}|bhi|temp\w*|time"),
     "reflectance_factor": Quantity("percent", r"reflectance factor|fa[c]?tor de refle[c]?tancia|^fr$"),
-    "temp_dew": Quantity("temperature", r"dew|dewpoint|rocio|orvalho|^td$", _INDOORS),
+    "temp_dew": Quantity("temperature", r"dew|dewpoint|rocio|orvalho|tdew|^td$", unless=_INDOORS),
     "temp_air": Quantity(
         "temperature",
-        r"temp air|air ?(temp|tc)|temperatur[ea]|dry bulb|temp amb\w*|"
-        r"^(temp|tamb|tair|ta|t amb|t air)( c| avg| out| ins)*$",
-        r"panel|modul\w*|cell|celda|soil|suelo|solo|logger|case|dome|wet|humedo|umido|water|agua|intern\w*|cpu|sensor|"
-        rf"body|housing|apparent|skin|{_INDOORS}",
+        rf"(t|temp\w*) (d\w\w? )?({_AIR})|({_AIR}) ?(t|tc|temp\w*)|dry ?bulb|bulbo seco|tamb|tair|tdry",
+        r"temperatur[ea]|^(temp|ta)( c| avg| mean| med\w*| ins| [a-d]| \d+| m)*$",
+        rf"{_NOT_AIR}|{_INDOORS}",
     ),
     "relative_humidity": Quantity(
-        "percent", r"rh|humidity|humedad|umidade|^(hr|ur|(out )?hum|umi ins)$", rf"specific|absolut\w*|soil|{_INDOORS}"
+        "percent",
+        r"rh|rhum|relhum|humidity|humedad|umidade|^(hr|ur|(out |rel )?hum( out| rel)?|umi ins)( \d+| avg)*$",
+        unless=rf"specific|absolut\w*|soil|suelo|solo|leaf|{_INDOORS}",
     ),
-    "pressure": Quantity("pressure", r"pressure|presion|pressao|baro\w*|bp|pb|patm|press", r"vapou?r|sea|mar|msl"),
+    "pressure": Quantity(
+        "pressure", r"pressure|presion|pressao|baro\w*|bp|pb|patm|press?", unless=r"vapou?r|sea|mar|msl|trend"
+    ),
     "wind_direction": Quantity(
         "angle", r"wind dir\w*|winddir|wd|wdir|(direccion|direcao|dir) .*v(i)?ento|vento direcao"
     ),
-    "wind_speed": Quantity("speed", r"wind ?speed(\d+m)?|ws|wspd|vel\w* .*v(i)?ento|v(i)?ento vel\w*|^(wind|viento)$"),
-    "precipitation": Quantity("depth", r"precipitation|precipitacion|precipitacao|precip|rain|rainfall|lluvia|chuva"),
+    "wind_speed": Quantity(
+        "speed", r"wind ?(speed|vel\w*|spd)|ws|wspd|vel\w* .*v(i)?ento|v(i)?ento vel\w*|^(wind|viento)$"
+    ),
+    "precipitation": Quantity(
+        "depth",
+        r"precipitation|precipitacion|precipitacao|precip|rain|rainfall|lluvia|chuva",
+        unless=r"rate|intensi\w*|solid",
+    ),
 }
 IRRADIANCES = ("ghi", "dni", "dhi")
 
 _DERIVED = re.compile(r"(ghi|dni|dhi|bhi|poa)(_[a-z0-9]+)*")
 _NOT_THE_MEAN = re.compile(
-    r"\b(max\w*|min|minim\w*|std|sd|stdev|dev|desv\w*|sigma|accum\w*|acum\w*|flags?|qc|quality|status|count|coverage|"
+    r"\b(t?max\w*|t?min|t?mx|tmn|minim\w*|highest|lowest|std|sd|stdev|dev|desv\w*|sigma|accum\w*|acum\w*|flags?|qc|quality|status|count|coverage|"
     r"gust|peak|rajada|rafaga|toa|extra\w*|model\w*|estimat\w*|estimad\w*|uncertainty|error|index|mv|"
     rf"hi|high|low|range|terrestrial|top of atmosphere|{_CLEAR})\b"
 )
@@ -115,17 +140,23 @@ def is_mean(text: str) -> bool:
     return not _NOT_THE_MEAN.search(re.sub(r"\b\d+ ?min\b", "", words(text)))
 
 
-def recognise(name: str) -> tuple[str, bool] | None:
-    """Our name for a header without its unit, and whether the header is that very name."""
-    plain = words(re.sub(r"[1-9]\d? ?[°º](?! ?[CF])", " tilt ", name))
+def recognise(name: str) -> tuple[str, int] | None:
+    """Our name for a header without its unit, and how well the header names it."""
+    name, header = re.sub(r"[1-9]\d? ?[°º](?! ?[CF])", " tilt ", name), name
+    plain = words(name)
     if (joined := plain.replace(" ", "_")) in QUANTITIES:
-        return joined, True
+        return joined, EXACT
     if match := re.fullmatch(r"(?:clear ?sky )?(ghi|[db]ni|dhi)(?: clear(?: ?sky)?)?", plain):
-        return match[1].replace("bni", "dni") + "_clear" * (plain != match[1]), True
-    if is_mean(name) and not re.search(r"\bjpt\b", plain):
+        return match[1].replace("bni", "dni") + "_clear" * (plain != match[1]), EXACT
+    # A sensor's number or height, and an initial, are words of their own: GHI2, WS10m, GHIMax.
+    plain = words(re.sub(r"(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
+    plain = re.sub(r"(?<=[a-z])(?=\d)|(?<=\d)(?=[a-z])", " ", plain)
+    if is_mean(plain) and not re.search(r"\bjpt\b", plain):
         for ours, quantity in QUANTITIES.items():
-            if re.search(rf"\b({quantity.pattern})\b", plain) and not (
-                quantity.unless and re.search(rf"\b({quantity.unless})\b", plain)
-            ):
-                return ours, False
-    return (name, True) if dimension_of(name) else None
+            named, vague, unless = (
+                pattern and re.search(rf"\b({pattern})\b", plain)
+                for pattern in (quantity.pattern, quantity.vague, quantity.unless)
+            )
+            if (named or vague) and not unless:
+                return ours, NAMED if named else VAGUE
+    return (header, EXACT) if dimension_of(header) else None
