@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from satmap.stations.qc_sky import Site, mean_sky
+from satmap.stations.qc.sky import Site, mean_sky
 from satmap.times import to_seconds
 
 SITE = Site(-31.28, -57.92, 50)

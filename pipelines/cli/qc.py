@@ -45,7 +45,7 @@ def command(
     if hourly:
         write_csv(checked.passed(), hourly, decimals=2)
     if report:
-        from satmap.stations.qc_report import qc_report
+        from satmap.stations.qc.report import qc_report
 
         qc_report(checked).write(report)
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import BoolArray, FloatArray
-from ..stations import qc_faults
+from ..stations.qc import faults as lasting
 from ..times import MINUTE
 
 COMPONENTS = ("ghi", "dni", "dhi")
@@ -118,4 +118,4 @@ class Day:
 
 def runs(samples: BoolArray) -> list[slice]:
     """Each unbroken run of true values."""
-    return [slice(*run) for run in qc_faults.runs(samples)]
+    return [slice(*run) for run in lasting.runs(samples)]

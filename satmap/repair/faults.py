@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from ..arrays import BoolArray, FloatArray
-from ..stations.qc_filters import PHYSICALLY_POSSIBLE
+from ..stations.qc.filters import PHYSICALLY_POSSIBLE
 from ..times import HOUR, MINUTE
 from . import blame
 from .closure import Closure

@@ -11,7 +11,7 @@ from ..clearsky import climatology
 from ..clearsky.esra import DNI_TURBIDITY_RATIO
 from ..errors import InputError
 from ..stations.qc import Site, check_clock
-from ..stations.qc_sky import mean_sky
+from ..stations.qc.sky import mean_sky
 from ..tables import Table
 from ..tables.options import duration_text
 from ..times import DAY, HOUR, iso, to_index, to_seconds

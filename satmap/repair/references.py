@@ -7,7 +7,7 @@ import pandas as pd
 from ..errors import InputError
 from ..models.aggregate import daily
 from ..stations.qc import Site, hourly_means
-from ..stations.qc_impossible import without_impossible
+from ..stations.qc.impossible import without_impossible
 from ..store import Store
 from ..tables import Table
 from ..times import DAY

@@ -13,14 +13,14 @@ import pandas as pd
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..stations.qc import Site
-from ..stations.qc_impossible import without_impossible
-from ..stations.qc_sky import mean_sky
+from ..stations.qc.impossible import without_impossible
+from ..stations.qc.sky import mean_sky
 from ..tables import Table
 from ..times import to_seconds
 from .comparison import validate
 from .ground import Ground
 from .periods import daily_sky, local_dates, period_of, solar_zone
-from .scores import Scores, score
+from ..scores import Scores, score
 from .splits import Split, cross_validate, hold_out, short_record
 
 _MIN_SAMPLES = {"hour": 30, "day": 20, "month": 6}

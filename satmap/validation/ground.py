@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..stations.qc import Site, check, check_clock, hourly_means
-from ..stations.qc_impossible import without_impossible
+from ..stations.qc.impossible import without_impossible
 from ..tables import Table
 from ..tables.vocabulary import IRRADIANCES
 from .periods import daily_sky, period_of, solar_zone

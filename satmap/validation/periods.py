@@ -8,8 +8,8 @@ import pandas as pd
 from ..errors import InputError
 from ..models import aggregate
 from ..stations.qc import MAX_YEARS, Site
-from ..stations.qc_filters import low_sun
-from ..stations.qc_sky import USUAL_TURBIDITY, mean_sky
+from ..stations.qc.filters import low_sun
+from ..stations.qc.sky import USUAL_TURBIDITY, mean_sky
 from ..sun import modified_clearness_index
 from ..tables import Table
 from ..times import DAY, HOUR, to_seconds

@@ -7,7 +7,7 @@ from pvlib.location import Location
 
 from satmap.errors import InputError
 from satmap.stations.qc import Flag, Site, check, hourly_means
-from satmap.stations.qc_filters import EXTREMELY_RARE, Envelope
+from satmap.stations.qc.filters import EXTREMELY_RARE, Envelope
 from satmap.tables import Table
 
 SITE = Site(-31.28, -57.92, 50)

@@ -12,15 +12,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray, IntArray
-from ..errors import InputError
-from ..sun import Sun
-from ..tables import Table
-from ..tables.averaging import interval_means
-from ..tables.vocabulary import IRRADIANCES
-from ..times import DAY, HOUR, MINUTE, to_seconds
-from .qc_faults import Fault
-from .qc_sky import USUAL_TURBIDITY, Site, mean_sky
+from ...arrays import FloatArray, IntArray
+from ...errors import InputError
+from ...sun import Sun
+from ...tables import Table
+from ...tables.averaging import interval_means
+from ...tables.vocabulary import IRRADIANCES
+from ...times import DAY, HOUR, MINUTE, to_seconds
+from .faults import Fault
+from .sky import USUAL_TURBIDITY, Site, mean_sky
 
 TOLERANCE = 25 * MINUTE
 """The least shift that counts as a fault."""

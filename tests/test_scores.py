@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from satmap.errors import InputError
-from satmap.validation.scores import pool, score
+from satmap.scores import pool, score
 from satmap.validation.splits import Split, cross_validate, hold_out, standard_error
 
 DAYS = np.repeat(np.arange("2021-01-01", "2021-05-01", dtype="datetime64[D]"), 10)

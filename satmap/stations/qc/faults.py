@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import BoolArray, IntArray
-from ..times import HOUR, date_text, iso, to_seconds
+from ...arrays import BoolArray, IntArray
+from ...times import HOUR, date_text, iso, to_seconds
 
 _SUN_WELL_UP = np.sin(np.radians(15))
 _STARK_HOURS = 3

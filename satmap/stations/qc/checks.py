@@ -1,25 +1,23 @@
-"""Quality control of a station's irradiance: lasting faults, then each sample, then each hour."""
+"""The checks in their order, and what they find."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..errors import InputError
-from ..tables import Table
-from ..tables.averaging import interval_means
-from ..tables.options import duration_text
-from ..tables.vocabulary import IRRADIANCES
-from ..times import HOUR, to_index, to_seconds
-from . import qc_filters as filters
-from .qc_clock import Clock, check_clock
-from .qc_faults import Fault, dead_sensor
-from .qc_filters import KTP_LIMIT, Envelope, Flag
-from .qc_sky import CEILING_TURBIDITY, USUAL_TURBIDITY, Site, mean_sky
-from .qc_units import wrong_units
-
-__all__ = ["Checked", "Flag", "Site", "check"]
+from ...arrays import BoolArray, FloatArray, IntArray
+from ...errors import InputError
+from ...tables import Table
+from ...tables.averaging import interval_means
+from ...tables.options import duration_text
+from ...tables.vocabulary import IRRADIANCES
+from ...times import HOUR, to_index, to_seconds
+from . import filters
+from .clock import Clock, check_clock
+from .faults import Fault, dead_sensor
+from .filters import KTP_LIMIT, Envelope, Flag
+from .sky import CEILING_TURBIDITY, USUAL_TURBIDITY, Site, mean_sky
+from .units import wrong_units
 
 MAX_YEARS = 60
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import FloatArray, IntArray
-from ..clearsky import climatology
-from ..clearsky.esra import LAGUARDA_SCALE, SCALE_HEIGHT, esra
-from ..errors import InputError
-from ..sun import SOLAR_CONSTANT, Sun, air_mass
-from ..tables import Table
-from ..times import DAY, MINUTE, to_index
+from ...arrays import FloatArray, IntArray
+from ...clearsky import climatology
+from ...clearsky.esra import LAGUARDA_SCALE, SCALE_HEIGHT, esra
+from ...errors import InputError
+from ...sun import SOLAR_CONSTANT, Sun, air_mass
+from ...tables import Table
+from ...times import DAY, MINUTE, to_index
 
 CEILING_TURBIDITY = 1.8 / LAGUARDA_SCALE
 """Cleaner than any real sky (Laguarda 2021, table 3.7), on the usual scale."""

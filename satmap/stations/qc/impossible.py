@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..tables import Table
-from ..tables.quantities import IMPOSSIBLE_WATTS
-from ..times import to_seconds
-from .qc_filters import PHYSICALLY_POSSIBLE, low_sun
-from .qc_sky import Site, mean_sky
+from ...tables import Table
+from ...tables.quantities import IMPOSSIBLE_WATTS
+from ...times import to_seconds
+from .filters import PHYSICALLY_POSSIBLE, low_sun
+from .sky import Site, mean_sky
 
 _BRIGHTEST_DAY = {"ghi": 600, "dhi": 600, "dni": 1400}
 """Mean W/m² above the atmosphere, in a polar summer."""

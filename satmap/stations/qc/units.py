@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..arrays import IntArray
-from ..tables.units import totals_and_rates
-from ..times import HOUR, to_seconds
-from .qc_faults import Fault, runs
-from .qc_sky import Site
+from ...arrays import IntArray
+from ...tables.units import totals_and_rates
+from ...times import HOUR, to_seconds
+from .faults import Fault, runs
+from .sky import Site
 
 _LONGER_THAN_WEATHER = 21
 """Days."""

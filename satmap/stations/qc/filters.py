@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from ..arrays import BoolArray, FloatArray, IntArray
-from ..sun import modified_clearness_index
+from ...arrays import BoolArray, FloatArray, IntArray
+from ...sun import modified_clearness_index
 
 KTP_LIMIT = 0.85
 MIN_ELEVATION = 7.0

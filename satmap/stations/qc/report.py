@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
-from ..arrays import FloatArray
-from ..report import Report
-from ..times import DAY, HOUR, MINUTE, to_seconds
-from .qc import Checked
-from .qc_clock import TOLERANCE
-from .qc_filters import Flag, clearness_index, first_flag
+from ...arrays import FloatArray
+from ...report import Report
+from ...times import DAY, HOUR, MINUTE, to_seconds
+from .checks import Checked
+from .clock import TOLERANCE
+from .filters import Flag, clearness_index, first_flag
 
 _COLOURS = {
     0: ("kept", "#9aa5b1"),

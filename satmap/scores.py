@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import wasserstein_distance
 
-from ..errors import InputError
+from .errors import InputError
 
 
 @dataclass(frozen=True)
