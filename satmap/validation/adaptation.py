@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from ..scores import Scores, score
 from ..stations.qc import Site
 from ..stations.qc.impossible import without_impossible
 from ..stations.qc.sky import mean_sky
@@ -20,7 +21,6 @@ from ..times import to_seconds
 from .comparison import validate
 from .ground import Ground
 from .periods import daily_sky, local_dates, period_of, solar_zone
-from ..scores import Scores, score
 from .splits import Split, cross_validate, hold_out, short_record
 
 _MIN_SAMPLES = {"hour": 30, "day": 20, "month": 6}

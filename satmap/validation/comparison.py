@@ -11,6 +11,7 @@ import pandas as pd
 from pyproj import Geod
 
 from ..models.aggregate import MIN_COVERAGE
+from ..scores import score
 from ..stations.qc import check_clock
 from ..stations.qc.impossible import without_impossible
 from ..tables import Table
@@ -18,7 +19,6 @@ from ..times import HOUR, to_seconds
 from .ground import Ground
 from .pairing import Pairs, day_zone, pair
 from .periods import daily_sky, hourly_sky, local_dates, period_of, to_days
-from ..scores import score
 from .timing import lag
 
 UNITS = {"hour": ("W/m²", 1.0), "day": ("kWh/m²/day", 0.024), "month": ("kWh/m²/day", 0.024)}

@@ -1,0 +1,3 @@
+"""Moved to `qc.filters`."""
+
+from .qc.filters import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""Moved to `qc.sky`."""
+
+from .qc.sky import *  # noqa: F403
