@@ -1,0 +1,5 @@
+"""A study of one site: what imagery it needs, and its record, weather files, yield and report."""
+
+from .plan import SitePlan, plan_site
+
+__all__ = ["SitePlan", "plan_site"]
