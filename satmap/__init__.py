@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import SatmapError
 
 if TYPE_CHECKING:
-    from .goes.simulate import write_simulated
+    from .goes.simulation import write_simulated
     from .grid import Grid
     from .products.maps import irradiation_map
     from .products.series import point_series
@@ -36,7 +36,7 @@ _HOMES = {
     "open": ".store:open_dataset",
     "point_series": ".products.series:point_series",
     "run_site": ".site:run_site",
-    "write_simulated": ".goes.simulate:write_simulated",
+    "write_simulated": ".goes.simulation:write_simulated",
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from satmap.goes import Listing, Scan, ScanFile, Source
 from satmap.goes.listing import sunlit
-from satmap.goes.simulate import write_simulated
+from satmap.goes.simulation import write_simulated
 from satmap.grid import Grid
 from satmap.models.background import PRIOR, geometry_terms
 from satmap.models.scene import Places, View

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from satmap.errors import InputError, StoreError
-from satmap.goes.simulate import write_simulated
+from satmap.goes.simulation import write_simulated
 from satmap.grid import Grid
 from satmap.store import Store
 from satmap.store.root import Root

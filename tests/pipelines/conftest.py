@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from satmap.goes.simulate import write_simulated
+from satmap.goes.simulation import write_simulated
 from satmap.grid import Grid, box_text
 from satmap.pipelines import backfill
 from satmap.store import Store
