@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..times import date_text
 from .cells import Cells
 from .clock_words import day_first_in, label_in, zone_in
 from .layout import Layout, find_layout
@@ -25,10 +26,10 @@ def read_delimited(source: Source, options: ReadOptions) -> Record:
     layout = find_layout(source, options)
     if source.text is None:
         check_rows(count_lines(source.path) - TITLE_LINES, len(layout.names), source.path)
-    time = find_time_columns(layout, options, source.path)
+    title = Title(layout.title)
+    time = find_time_columns(layout, options, source.path, title.year())
     cells = Cells(source, layout, options)
     values, stamps, skipped, midnights = _read_rows(cells, time)
-    title = Title(layout.title)
     heading = " ".join([time.heading, *(layout.units[layout.names.index(name)] for name in time.names.values())])
     legend = " ".join(map(title.legend, time.names.values()))
     record = Record(
@@ -58,6 +59,12 @@ def read_delimited(source: Source, options: ReadOptions) -> Record:
     elif source.sheet is not None:
         record.storage = f", sheet {source.sheet!r}"
     record.assumptions.append("time is read from " + " and ".join(map(repr, time.names.values())))
+    if time.yearless and "year" not in time.names and time.year is None:
+        record.warnings.append(
+            f"{source.path.name}: its dates have no year, and are placed in the nominal year "
+            f"{date_text(np.nanmin(np.fmin(stamps.day_first, stamps.month_first)))[:4]}; "
+            f"give the true one as in {options.flag('column')} year=2019"
+        )
     record.assumptions += [f"{mark:g} marks a missing value" for mark in sorted(cells.marks)]
     if skipped:
         record.warnings.append(

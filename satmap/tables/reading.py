@@ -21,6 +21,19 @@ from .vocabulary import recognise, split_unit
 
 SAME_SITE_DEGREES = 0.1
 
+_NAME_THE_MINUTE = (
+    "its times need the hour of a 24-hour clock or AM and PM; if a column with a part of the time is overlooked, "
+    "name it, as in {0} minute=HEADER"
+)
+_OVERLOOKED = {
+    "year": "no column is known to be the day or month; name it with {0} doy=HEADER, or month=HEADER and day=HEADER",
+    "month": "no column is known to be the day; name it with {0} day=HEADER, or doy=HEADER for the day of the year",
+    "day": "no column is known to be the time of day; name it with {0} hour=HEADER, or minute=HEADER for 0 to 1440",
+    "interval": _NAME_THE_MINUTE,
+    "instant": _NAME_THE_MINUTE,
+}
+"""For rows that repeat a time, by what they seem to span."""
+
 
 def read_table(paths: str | PathLike[str] | Iterable[str | PathLike[str]], options: ReadOptions | None = None) -> Table:
     """Read one file, or several of one site, into a time series in UTC with pvlib's names and units.
@@ -51,7 +64,7 @@ def read_table(paths: str | PathLike[str] | Iterable[str | PathLike[str]], optio
     warnings = [line for record in records for line in record.warnings]
     site, simulated = _common_site(records), any(record.simulated for record in records)
     del records, timelines  # years of minutes are copied below, and should not be held twice over
-    data = _merged(frames, name, assumptions, warnings, options)
+    data = _merged(frames, name, longest.period, assumptions, warnings, options)
     if data.columns.empty:
         raise InputError(f"{name}: no column holds numbers")
     if options.shift:
@@ -109,12 +122,17 @@ def _frame(record: Record, timeline: Timeline, longest: Timeline, options: ReadO
         return frame
     record.assumptions.append(f"shorter rows are averaged to {duration_text(longest.interval)}, the longest there are")
     spans = pd.Series(timeline.seconds, frame.index).groupby(level=0).min()
-    frame = _merged([frame], record.path.name, record.assumptions, record.warnings, options)
+    frame = _merged([frame], record.path.name, "interval", record.assumptions, record.warnings, options)
     return interval_means(frame, to_seconds(frame.index), spans.to_numpy(), longest.interval)
 
 
 def _merged(
-    frames: list[pd.DataFrame], name: str, assumptions: list[str], warnings: list[str], options: ReadOptions
+    frames: list[pd.DataFrame],
+    name: str,
+    period: str,
+    assumptions: list[str],
+    warnings: list[str],
+    options: ReadOptions,
 ) -> pd.DataFrame:
     """Sort the rows, and make one of those that share a time. Where they disagree, neither can be trusted."""
     data = frames[0] if len(frames) == 1 else pd.concat(frames)
@@ -130,11 +148,10 @@ def _merged(
     known = [column for column in clash if recognise(column)] or list(clash)
     times = clash.index[clash[known].any(axis=1)]
     data = data[~again]
-    if len(times) > max(2, len(data) / 5):
+    if len(times) > len(data) / 5 and (groups.size()[times] - 1).sum() > 2:
         raise InputError(
             f"{name}: {len(times):,} times come more than once with different values, first {times[0]:%Y-%m-%d %H:%M} "
-            "UTC; a table holds one site, and its times need the hour of a 24-hour clock or AM and PM; if a column "
-            f"with a part of the time is overlooked, name it, as in {options.flag('column')} minute=HEADER"
+            f"UTC; a table holds one site, and {_OVERLOOKED[period].format(options.flag('column'))}"
         )
     data.loc[high.index] = high.mask(clash)
     assumptions.append(f"{again.sum():,} row(s) repeat a time and are merged")

@@ -9,23 +9,34 @@ import pandas as pd
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from ..times import DAY
+from ..times import DAY, HOUR, MINUTE
 from ..zones import parse_zone
 from .clock_words import zone_in
 from .layout import Layout
-from .numbers import tidy
+from .numbers import tidy, to_number
 from .options import ReadOptions
-from .stamps import ZONE_HOURS, Stamps, calendar_seconds, clock_seconds, parse_stamps
+from .stamps import (
+    NOMINAL_YEAR,
+    ZONE_HOURS,
+    Stamps,
+    calendar_seconds,
+    clock_seconds,
+    full_year,
+    parse_stamps,
+    stamp_kind,
+)
 from .vocabulary import words
 
 ROLES = {
-    "year": r"year|yr|yyyy|ano|anio",
-    "month": r"month|mo|mm|mes",
-    "day": r"day|dy|dd|dia",
-    "doy": r"doy|day of year|jday|julian day|dia juliano|dia d(el|o) ano",
-    "hour": r"hours?|hh|hr|horas?|horario|hhmm",
-    "minute": r"minutes?|min|mn|minutos?",
-    "second": r"second|sec|segundos?",
+    "year": r"year|yr|yy|yyyy|ano|anio",
+    "month": r"month|mon|mo|mm|mes",
+    "day": r"day|dy|dd|dia|day of (the )?month|dia d(el|o) mes",
+    "doy": r"doy|day ?of ?(the )?year|day (number|no|num)|[jy] ?day|year ?day|julian( ?(day|date))?|dia juliano|"
+    r"dia d(el|o) ano",
+    "hoy": r"hoy|hour ?of ?(the )?year|hora d(el|o) ano",
+    "hour": r"hours?|hh|hr|horas?|horario|hhmm|hour ?min(ute)?|(hour|time) of (the )?day|decimal (hours?|time)",
+    "minute": r"(minutes?|min|mins|mn|mi|minutos?)( of (the )?day| d(el|o) dia| since midnight)?",
+    "second": r"(seconds?|sec|ss|segundos?)( of (the )?day| since midnight)?",
     "date": r"date|fecha|data|yyyymmdd",
     "time": rf"time|timestamp|time stamp|datetime|date time|(fecha|data) (y |e )?hora|tiempo|epoch|unix time|unixtime|"
     rf"{'|'.join(name for name in ZONE_HOURS if len(name) > 2)}",
@@ -35,6 +46,7 @@ _QUALIFIER = (
     rf"ms|{'|'.join(ZONE_HOURS)}))*"
 )
 _EXCEL_EPOCH = -25569
+_NO_YEAR = re.compile(r"^\W*(\d\d?[-/]\d\d?|\d\d?[- ][^\W\d]{3,}|[^\W\d]{3,} \d\d?)(?=\s+\d\d?:\d\d|\W*$)")
 _HOUR_24 = re.compile(r"(^|[ T_])24[:h.]?00|^24 ?h", re.IGNORECASE)
 
 
@@ -47,13 +59,17 @@ class TimeColumns:
     """Those that are spelled out rather than plain numbers."""
     has_clock: bool
     month_by_name: bool
+    yearless: bool = False
+    year: int | None = None
+    """For dates that have none, from the options or the title."""
 
     def read_text(self, block: pd.DataFrame) -> Stamps:
         """The sum of the columns that are spelled out."""
         total = Stamps.certain(np.zeros(len(block)))
         for role, name in self.names.items():
             if name in self.text:
-                part = parse_stamps(block[name], clock=role != "date")
+                cells = self._with_year(block) if role == "date" and self.yearless else block[name]
+                part = parse_stamps(cells, clock=role != "date")
                 offset = np.where(np.isnan(part.offset), total.offset, part.offset)
                 total = Stamps(total.day_first + part.day_first, total.month_first + part.month_first, offset)
         return total
@@ -68,23 +84,38 @@ class TimeColumns:
         if "date" in parts:
             seconds, since_1970 = _numeric_dates(parts["date"])
             offset = np.where(since_1970, np.float32(0), offset)
-        elif "year" in parts:
-            seconds = calendar_seconds(parts["year"], parts.get("month", 1.0), parts.get("day", 1.0))
-            if "doy" in parts:
-                seconds += np.where((parts["doy"] >= 1) & (parts["doy"] < 367), parts["doy"] - 1, np.nan) * DAY
+        elif "date" not in self.names:
+            seconds = self._dates(parts)
+        hour, minute, second = (parts.get(role, np.zeros(1)) for role in ("hour", "minute", "second"))
+        if "hour" in parts and "minute" not in parts:
+            hour, minute = _hours_and_minutes(hour)
         if "hour" in parts:
-            hour, minute = parts["hour"], parts.get("minute", 0.0)
-            if "minute" not in parts and np.mean(hour >= 100) > 0.25:
-                hour, minute = np.divmod(hour, 100)
-            elif "minute" not in parts and not (hour > 1).any() and (hour % 1 > 0).any():
-                hour = hour * 24  # a spreadsheet's fraction of a day
-            elif "minute" not in parts:
-                hour, minute = hour // 1, _minutes(hour % 1)
-            seconds = seconds + clock_seconds(hour, minute, parts.get("second", 0.0))
+            seconds = seconds + clock_seconds(hour, minute, second)
+        else:  # minutes or seconds of the day
+            seconds = seconds + clock_seconds((minute * MINUTE + second) / HOUR, 0, 0)
         return Stamps(stamps.day_first + seconds, stamps.month_first + seconds, offset)
+
+    def _with_year(self, block: pd.DataFrame) -> pd.Series:
+        cells = block[self.names["date"]]
+        years = block[self.names["year"]] if "year" in self.names else pd.Series(self.year or NOMINAL_YEAR, block.index)
+        parts = cells.str.extract(_NO_YEAR.pattern + "(.*)")
+        return (parts[0] + years.map("/{:.0f}".format) + parts[1]).fillna(cells)
+
+    def _dates(self, parts: dict[str, FloatArray]) -> FloatArray:
+        month, day = parts.get("month", np.ones(1)), parts.get("day", np.ones(1))
+        days = parts["doy"] - 1 if "doy" in parts else parts.get("hoy", np.zeros(1)) / 24
+        leap = ((month == 2) & (day == 29)).any() or (days > 365).any() or ("doy" in parts and (days == 365).any())
+        year = full_year(parts.get("year", np.full(1, self.year or NOMINAL_YEAR + 2 * leap)))
+        return (
+            calendar_seconds(year, month, day)
+            + np.where((days >= 0) & (days < 366 + ("hoy" in parts)), days, np.nan) * DAY
+        )
 
     def midnights(self, block: pd.DataFrame, stamps: Stamps) -> set[int]:
         """The hours, 0 or 24, by which a block's rows write midnight."""
+        for role, last in (("hoy", (8760, 8784)), ("minute", (1440,)), ("second", (DAY,))):
+            if role in self.names and "hour" not in self.names:
+                return {24 if count else 0 for count in block[self.names[role]].unique() if count in (0, *last)}
         name = self.names.get("hour") or self.names.get("date")
         if name in self.text:
             cells = block[name][np.fmax(stamps.day_first, stamps.month_first) % DAY == 0].map(tidy)
@@ -100,58 +131,106 @@ class TimeColumns:
         return " ".join(self.names.values())
 
 
-def find_time_columns(layout: Layout, options: ReadOptions, path: Path) -> TimeColumns:
-    """Columns named by the options, else those that hold dates, else those whose headers name parts of a date."""
+def find_time_columns(layout: Layout, options: ReadOptions, path: Path, year: int | None) -> TimeColumns:
+    """Columns named by the options, else those that hold dates, else those whose headers name parts of a date.
+
+    `year` is the one that the title states.
+    """
+    wanted = {role: header for role, header in options.columns.items() if role in ROLES}
+    if re.fullmatch(r"(19|20|21)\d\d", wanted.get("year", "")) and wanted["year"] not in layout.names:
+        year = int(wanted.pop("year"))
+    names = {role: find_column(header, layout.names, path, options) for role, header in wanted.items()}
     kinds = dict(zip(layout.names, layout.kinds, strict=True))
-    given = {
-        role: find_column(header, layout.names, path, options)
-        for role, header in options.columns.items()
-        if role in ROLES
-    }
-    free = [name for name in layout.names if name not in given.values()]
-    taken = {words(header) for header in options.columns.values()}
+    yearless = [name for name in layout.names if _lacks_year(_sample(layout, name))]
+    kinds |= {name: "datetime" if ":" in "".join(_sample(layout, name)) else "date" for name in yearless}
+    taken = {words(header) for header in options.columns.values()} | set(map(words, names.values()))
+    free = [name for name in layout.names if name not in names.values()]
     numbers = [name for name in free if kinds[name] == "number" and words(name) not in taken]
-    numbers = [name for name in numbers if name != "HR"]  # humedad relativa
     named = {role: [name for name in numbers if _names_role(name, role)] for role in ROLES}
     named["month"] += [name for name in free if kinds[name] == "text" and _names_role(name, "month")]
-    by_kind = {kind: [name for name in free if kinds[name] == kind] for kind in ("datetime", "date", "clock")}
+    named["minute"] += [name for name in named["month"][1:] if words(name) == "mm"]
+    named["hour"] = [name for name in named["hour"] if name != "HR"]  # humedad relativa
+    spelled = {kind: [name for name in free if kinds[name] == kind] for kind in ("datetime", "date", "clock")}
 
-    names = dict(given)
     if "time" in names:
-        is_clock = "date" in names or "year" in names or kinds[names["time"]] == "clock"
+        is_clock = bool(names.keys() & {"date", "year", "month", "day", "doy"}) or kinds[names["time"]] == "clock"
         names["hour" if is_clock else "date"] = names.pop("time")
-    if "date" not in names and "year" not in names:
-        if spelled := _preferred(by_kind["datetime"], options.tz) + _preferred(by_kind["date"], options.tz):
-            names["date"] = spelled[0]
-        elif named["year"] and not named["date"]:
-            names["year"] = named["year"][0]
-        elif numeric := named["date"] + named["time"]:
-            names["date"] = numeric[0]
-        else:
-            raise InputError(
-                f"{path}: none of {', '.join(map(repr, layout.names[:20]))} holds dates that can be read, such as "
-                f"2019-07-28 14:30; name the column with {options.flag('column')} time=HEADER"
-            )
-    if "year" in names:
-        for role in ("month", "day") if named["month"] and "doy" not in names else ("doy",):
-            if role not in names and (found := named[role] or (named["day"] if role == "doy" else [])):
-                names[role] = found[0]
-    whole = kinds.get(names.get("date", "")) == "datetime"
-    clocks = [name for name in by_kind["clock"] + named["time"] + named["hour"] if name not in names.values()]
-    clocks = [name for name in clocks if not any(re.match(r"\d{8}", cell) for cell in _sample(layout, name))]
-    if "hour" not in names and clocks and not (whole and not _all_midnight(layout, names["date"])):
-        # A local date with the hour in UTC would put each evening on the wrong day.
-        zone = zone_in(names.get("date", ""))
-        names["hour"] = min(clocks, key=lambda name: ("solar" in words(name), bool(zone) and zone_in(name) != zone))
-    for role in ("minute", "second"):
-        if role not in names and named[role] and kinds.get(names.get("hour", "")) == "number":
-            names[role] = named[role][0]
-    if {"year", "hour"} <= names.keys() and not {"day", "doy"} & names.keys():
+    if "date" not in names:
+        dates = _preferred(spelled["datetime"], options.tz) + _preferred(spelled["date"], options.tz)
+        dates.sort(key=yearless.__contains__)
+        names |= _date_columns(names, named, dates, layout)
+    if not names.keys() & {"date", "year", "month", "doy", "hoy"}:
+        flag = options.flag("column")
+        raise InputError(
+            f"{path}: none of {', '.join(map(repr, layout.names[:20]))} holds dates that can be read, such as "
+            f"2019-07-28 14:30; name the column with {flag} time=HEADER, or its parts, as in {flag} doy=HEADER"
+        )
+    whole = "hoy" in names or (
+        kinds.get(names.get("date", "")) == "datetime" and not _all_midnight(layout, names["date"])
+    )
+    if not whole:
+        names = _clock_columns(names, named, spelled["clock"], layout) | names
+    if names.keys() & {"hour", "minute"} and not names.keys() & {"date", "day", "doy", "hoy"}:
         flag = options.flag("column")
         raise InputError(f"{path}: no column is known to be the day; name it with {flag} day=HEADER or doy=HEADER")
     text = frozenset(name for role, name in names.items() if role in ("date", "hour") and kinds[name] != "number")
-    has_clock = "hour" in names or kinds.get(names.get("date", ""), "date") != "date"
-    return TimeColumns(names, text, has_clock, kinds.get(names.get("month", "")) == "text")
+    has_clock = (
+        bool(names.keys() & {"hour", "minute", "second", "hoy"}) or kinds.get(names.get("date", ""), "date") != "date"
+    )
+    no_year = names["date"] in yearless if "date" in names else "year" not in names
+    if no_year and named["year"] and "year" not in names:
+        names["year"] = named["year"][0]
+    return TimeColumns(names, text, has_clock, kinds.get(names.get("month", "")) == "text", no_year, year)
+
+
+def _date_columns(
+    given: dict[str, str], named: dict[str, list[str]], dates: list[str], layout: Layout
+) -> dict[str, str]:
+    """One column of dates, or else a year with a month and its day, or with a day or an hour of the year."""
+    parts = {role: names[0] for role in ("year", "month", "day", "doy", "hoy") if (names := named[role])} | given
+    if not given.keys() & {"year", "month", "day", "doy", "hoy"}:
+        if dates:
+            return {"date": dates[0]}
+        # A number under "Date" may be only the day, and under "Time" only the hour.
+        large = [name for name in named["date"] + named["time"] if _largest(layout, name) > 2400]
+        if large and not (parts.keys() >= {"year"} and large[0] in named["time"]):
+            return {"date": large[0]}
+        if named["date"] and "year" not in parts and "month" not in parts:
+            return {"date": named["date"][0]}
+    if named["date"] and not parts.keys() & {"day", "doy"}:
+        parts["day"] = named["date"][0]
+    if parts.keys() >= {"month", "day"} and not given.keys() & {"doy", "hoy"}:
+        roles = ["month", "day"]
+    elif "doy" in parts and "hoy" not in given:
+        roles = ["doy"]
+    elif "hoy" in parts:
+        roles = ["hoy"]
+    else:
+        roles = ["month"] if "month" in parts else ["doy"]
+        parts |= {"doy": parts["day"]} if "day" in parts and "month" not in parts else {}
+        given.pop("day", None)
+    return {role: parts[role] for role in ["year", *roles] if role in parts}
+
+
+def _clock_columns(
+    given: dict[str, str], named: dict[str, list[str]], spelled: list[str], layout: Layout
+) -> dict[str, str]:
+    """An hour with its minute and second, or else the minute or the second of the day."""
+    clocks = [name for name in spelled + named["time"] + named["hour"] if name not in given.values()]
+    clocks = [name for name in clocks if not any(re.match(r"\d{8}", cell) for cell in _sample(layout, name))]
+    found = {}
+    if clocks and not ("minute" in given and _largest(layout, given["minute"]) > 60):
+        # A local date with the hour in UTC would put each evening on the wrong day.
+        zone = zone_in(given.get("date", ""))
+        found["hour"] = min(clocks, key=lambda name: ("solar" in words(name), bool(zone) and zone_in(name) != zone))
+    if hour := given.get("hour") or found.get("hour"):
+        numeric = layout.kinds[layout.names.index(hour)] == "number"
+        within = {role: [name for name in named[role] if _largest(layout, name) <= 60] for role in ("minute", "second")}
+        return found | {role: names[0] for role, names in within.items() if names and numeric}
+    # Beside days, "Min" is a minimum. Only where they repeat is it a minute.
+    days = list(zip(*(_sample(layout, name) for name in given.values()), strict=False))
+    counts = [(role, name) for role in ("minute", "second") for name in named[role] if len(set(days)) < len(days) / 2]
+    return dict(counts[:1])
 
 
 def find_column(wanted: str, names: list[str], path: Path, options: ReadOptions) -> str:
@@ -180,6 +259,15 @@ def _preferred(names: list[str], tz: str | None) -> list[str]:
     return sorted(names, key=rank)
 
 
+def _hours_and_minutes(numbers: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """From 1230, 12.5, or a spreadsheet's fraction of a day."""
+    if np.mean(numbers >= 100) > 0.25:
+        return numbers // 100, numbers % 100
+    if not (numbers > 1).any() and (numbers % 1 > 0).any():
+        return numbers * 24, np.zeros(1)
+    return numbers // 1, _minutes(numbers % 1)
+
+
 def _minutes(fractions: FloatArray) -> FloatArray:
     """From what follows the point in hours such as 12.83 (decimal, perhaps rounded) or 12.50 (minutes)."""
     hundredths = np.unique(np.round(fractions[np.isfinite(fractions)] * 100, 6))
@@ -192,6 +280,16 @@ def _minutes(fractions: FloatArray) -> FloatArray:
 def _sample(layout: Layout, name: str) -> list[str]:
     index = layout.names.index(name)
     return [row[index] for row in layout.sample if index < len(row)]
+
+
+def _largest(layout: Layout, name: str) -> float:
+    return max((to_number(cell, ".") or 0 for cell in _sample(layout, name)), default=0)
+
+
+def _lacks_year(cells: list[str]) -> bool:
+    """Whether a column holds dates such as 28/07 or 28-Jul 14:30. Two numbers alone could be a month and its year."""
+    dated = [cell for cell in cells if stamp_kind(_NO_YEAR.sub(rf"\1/{NOMINAL_YEAR}", cell)) and not stamp_kind(cell)]
+    return len(dated) > 0.9 * len(cells)
 
 
 def _all_midnight(layout: Layout, name: str) -> bool:

@@ -12,6 +12,7 @@ from ..times import DAY, HOUR, MINUTE, date_text, to_index, to_seconds
 from ..zones import parse_zone
 from .options import ReadOptions, duration_text, parse_duration
 from .record import Record
+from .skipped_hour import drop_fillers
 
 NOMINAL_SECONDS = {"day": DAY, "month": 30 * DAY, "year": 365 * DAY}
 
@@ -84,7 +85,8 @@ def place(record: Record, wall: IntArray, options: ReadOptions, other_step: int 
         own = usual_step(wall - np.nan_to_num(record.stamps.offset).astype("int64"))
         step = record.interval or own or other_step
         if not record.has_clock and not (step or 0) >= 28 * DAY:
-            step = DAY
+            coarse = "month" if "month" in record.time_parts else "year"
+            step = DAY if {"date", "day", "doy"} & set(record.time_parts or ["date"]) else NOMINAL_SECONDS[coarse]
     label = options.label or record.label
     if step is None and label != "instant":
         raise InputError(
@@ -183,12 +185,12 @@ def _to_utc(record: Record, wall: IntArray, options: ReadOptions) -> tuple[IntAr
         # An interval may end at the very time that the clocks skip, unless another row has that instant.
         ends = (local - _SECOND).tz_localize(zone, ambiguous=~repeated, nonexistent="NaT") + _SECOND
         placed = placed.where(placed.notna() | ends.isin(placed), ends)
-    if placed.hasnans:
-        raise InputError(
-            f"{record.path}: {local[placed.isna()][0]} does not exist in {zone}, where the clocks went forward; "
-            f"the logger seems to keep one offset all year, so give that, as in {options.flag('tz')} UTC-3"
-        )
     utc[bare] = to_seconds(placed)
+    if placed.hasnans:
+        skipped = np.zeros(len(wall), bool)
+        skipped[bare] = placed.isna()
+        drop_fillers(record, wall, skipped, zone, options)
+        utc = utc[~skipped]
     if options.tz and record.zone and parse_zone(record.zone) != zone:
         record.warnings.append(
             f"{record.path.name} says that its times are in {parse_zone(record.zone)}, "

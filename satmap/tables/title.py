@@ -67,6 +67,11 @@ class Title:
         match = self._find(key.replace(" ", "[ _]"), rf"(?P<number>{_NUMBER})")
         return _float(match["number"]) if match else None
 
+    def year(self) -> int | None:
+        """As in ``Year: 2019``."""
+        match = self._find(r"^\W*(?:year|a[nñ]o)", r"(?P<year>(?:19|20)\d\d)\W*$")
+        return int(match["year"]) if match else None
+
     def site(self) -> tuple[float | None, float | None, float | None]:
         """Latitude, longitude and altitude, as in ``LATITUDE:;-30,05``, ``Lon 58°30' W`` or ``Elevation (ft): 90``."""
         place = self
