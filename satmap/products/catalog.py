@@ -79,6 +79,8 @@ class Catalog:
         """The stores for a map, those that hold most of the box first, then the finest. Without a box, as given."""
         stores = list(self.stores.values())
         if bbox is None:
+            if not stores:
+                raise NotCoveredError("there is no store yet, so there is nothing to map")
             return stores
         if found := [store for store in stores if _overlap(store.grid, bbox) > 0]:
             return sorted(found, key=lambda store: (-round(_overlap(store.grid, bbox), 9), *_preference(store)))
@@ -120,6 +122,7 @@ def _outside(place: str, hint: str, box: Box, stores: list[Store]) -> OutsideErr
     held = "; ".join(
         f"{store.name} holds {box_text(store.grid.bbox)} (W,S,E,N), {period_held(store)}" for store in stores
     )
+    held = held or "there is no store yet"
     coverage = [{"store": store.name} | extent(store) for store in stores]
     command = _backfill_command(box, stores)
     remedy = f"To cover it, run: {command}" if command else "Neither GOES satellite has a good view of it."

@@ -13,9 +13,9 @@ import xarray as xr
 from ..files import time_labels, write_csv
 from ..times import HOUR, to_seconds
 from .frequency import interval_hours
-from .variables import IRRADIANCE, PLANE_OF_ARRAY
+from .variables import AIR, IRRADIANCE, PLANE_OF_ARRAY
 
-_CF_UNITS = {"W/m2": "W m-2", "kWh/m2": "kW h m-2"}
+_CF_UNITS = {"W/m2": "W m-2", "kWh/m2": "kW h m-2", "kWh": "kW h", "m/s": "m s-1"}
 
 
 def series_json(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
@@ -56,7 +56,11 @@ def series_netcdf(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
             "simulated": str(meta["simulated"]).lower(),
             "comment": " ".join(meta["notes"]),
             **{name: meta[name] for name in ("store", "model", "freq", "tz", "time_label")},
-            **{f"plane_{name}": str(value) for name, value in meta.get("plane", {}).items()},
+            **{
+                f"{part}_{name}": str(value)
+                for part in ("plane", "plant", "weather", "horizon")
+                for name, value in meta.get(part, {}).items()
+            },
         },
     )
     # The classic format is written in pure Python; the HDF5 library is not safe in a server's threads.
@@ -86,8 +90,15 @@ def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> xr.Variable
         return xr.Variable("time", values.to_numpy("int16"), meanings)
     if name == "coverage":
         return xr.Variable("time", values.to_numpy(), {"long_name": "Share of clear-sky energy seen", "units": "1"})
-    subject = (IRRADIANCE | PLANE_OF_ARRAY)[name.removesuffix("_kwh_m2")]
-    quantity, method = ("irradiation", "sum") if name.endswith("_kwh_m2") else ("irradiance", "mean")
-    unit = _CF_UNITS[meta["units"][name]]
-    attributes = {"long_name": f"{subject} {quantity}", "units": unit, "cell_methods": f"time: {method}"}
+    unit = meta["units"][name]
+    total = unit.startswith("kWh")
+    if name in AIR:
+        long_name = AIR[name][0]
+    elif name.startswith("ac_power"):
+        long_name = f"PV plant's AC {'energy' if total else 'power'}"
+    else:
+        subject = (IRRADIANCE | PLANE_OF_ARRAY)[name.removesuffix("_kwh_m2")]
+        long_name = f"{subject} {'irradiation' if total else 'irradiance'}"
+    method = "time: sum" if total else "time: mean"
+    attributes = {"long_name": long_name, "units": _CF_UNITS.get(unit, unit), "cell_methods": method}
     return xr.Variable("time", values.to_numpy(), attributes)

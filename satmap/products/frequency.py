@@ -17,6 +17,24 @@ SECONDS = {"10min": STEP, "15min": 15 * MINUTE, "30min": 30 * MINUTE, "1h": HOUR
 CALENDAR = {"1d": "D", "1mo": "M", "1y": "Y"}
 """The periods of a zone's calendar, with numpy's units for them."""
 FREQUENCIES = (*SECONDS, *CALENDAR)
+_PANDAS = {
+    **{f"{minutes}t": f"{minutes}min" for minutes in (10, 15, 30)},
+    **dict.fromkeys(("h", "60min", "60t"), "1h"),
+    "d": "1d",
+    **dict.fromkeys(("MS", "ME", "M"), "1mo"),
+    **dict.fromkeys(("ys", "ye", "y", "as", "a", "ys-jan", "ye-dec"), "1y"),
+}
+"""pandas' names. Case matters for months alone: ``ms`` is a millisecond."""
+_MIN_STATE_COVERAGE = 0.9
+
+
+def frequency_name(freq: str | pd.DateOffset) -> str:
+    """One of `FREQUENCIES`, given it or pandas' name for it. Labels stay at the start, even for ``ME`` and ``YE``."""
+    text = str(getattr(freq, "freqstr", freq))
+    single = text if text[1:2].isdigit() else text.removeprefix("1")
+    name = _PANDAS.get(single) or _PANDAS.get(single.lower()) or text
+    check_choice("freq", name, FREQUENCIES)
+    return name
 
 
 def at_frequency(frame: pd.DataFrame, freq: str, zone: str | tzinfo = "UTC", min_coverage: float = 0.0) -> pd.DataFrame:
@@ -32,7 +50,7 @@ def at_frequency(frame: pd.DataFrame, freq: str, zone: str | tzinfo = "UTC", min
     The same columns; ``quality`` has every bit that was set in the interval. Days, months and years keep the irradiance
     and quality alone, and gain ``coverage``. An hour belongs to the local day in which it starts.
     """
-    check_choice("freq", freq, FREQUENCIES)
+    freq = frequency_name(freq)
     zone = parse_zone(zone)
     seconds = to_seconds(frame.index)
     step = int(seconds[1] - seconds[0]) if len(frame) > 1 else HOUR
@@ -46,6 +64,30 @@ def at_frequency(frame: pd.DataFrame, freq: str, zone: str | tzinfo = "UTC", min
     if freq in CALENDAR:
         frame = _calendar(frame, freq, zone, min_coverage)
     return frame.tz_convert(zone)
+
+
+def states_at(rows: pd.DataFrame, step: int, labels: pd.DatetimeIndex, freq: str) -> pd.DataFrame:
+    """The means of temperatures and the like, given in rows of `step` seconds, over the intervals of `labels`.
+
+    An interval no longer than a row has that row's value. A longer one needs nine tenths of its rows.
+    """
+    seconds, starts = to_seconds(rows.index), to_seconds(labels)
+    if SECONDS.get(freq, np.inf) <= step:
+        return rows.reindex(to_index(starts // step * step)).set_axis(labels)
+    lengths = interval_hours(labels, freq) * HOUR
+    interval = np.searchsorted(starts, seconds, side="right") - 1
+    inside = (interval >= 0) & (seconds < starts[-1] + lengths[-1])
+
+    def mean(values: FloatArray) -> FloatArray:
+        known = inside & np.isfinite(values)
+        total, count = (np.bincount(interval[known], weights, len(starts)) for weights in (values[known], None))
+        return total / np.where(count >= _MIN_STATE_COVERAGE * (lengths // step), count, np.nan)
+
+    means = {name: mean(rows[name].to_numpy(float)) for name in rows}
+    if "wind_direction" in rows:
+        east, north = (mean(part(np.radians(rows["wind_direction"].to_numpy(float)))) for part in (np.sin, np.cos))
+        means["wind_direction"] = np.degrees(np.arctan2(east, north)) % 360
+    return pd.DataFrame(means, labels)
 
 
 def period_start(instant: int, freq: str, zone: tzinfo, ahead: int = 0) -> int:
@@ -113,7 +155,7 @@ def _quarters(steps: pd.DataFrame) -> pd.DataFrame:
 
 
 def _calendar(hourly: pd.DataFrame, freq: str, zone: tzinfo, min_coverage: float) -> pd.DataFrame:
-    hourly = hourly[[name for name in hourly if name in (*IRRADIANCE, *PLANE_OF_ARRAY, "quality")]]
+    hourly = hourly[[name for name in hourly if name in (*IRRADIANCE, *PLANE_OF_ARRAY, "ac_power", "quality")]]
     if freq == "1d":
         return aggregate.daily(hourly, zone)
     months = aggregate.monthly(hourly, zone)

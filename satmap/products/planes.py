@@ -1,15 +1,16 @@
-"""Irradiance on a tilted or tracking plane, by pvlib's transposition models."""
+"""Irradiance on a tilted or tracking plane, by pvlib's transposition models, and behind a horizon."""
 
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pvlib import irradiance, tracking
 
-from ..arrays import FloatArray
+from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..sun import air_mass, solar_geometry
+from ..terrain import Horizon
 from ..times import HOUR, MINUTE, to_index, to_seconds
 from .variables import COMPONENTS, PLANE_OF_ARRAY, check_choice, check_range
 
@@ -32,7 +33,7 @@ class Plane:
     transposition : ``hdkr`` (Reindl et al. 1990) or ``perez`` (Perez et al. 1990)
     albedo : of the ground
     max_angle : the tracker's rotation limit [°]
-    gcr : the trackers' ground coverage ratio; they backtrack if it is given
+    gcr : the rows' ground coverage ratio; trackers backtrack if it is given
     """
 
     tilt: float = 0.0
@@ -75,32 +76,147 @@ class Plane:
 
     def describe(self, lat: float) -> dict[str, Any]:
         """The settings in force, for an output's metadata."""
-        idle = () if self.tracker else ("max_angle", "gcr")
+        idle = () if self.tracker else ("max_angle",) if self.gcr else ("max_angle", "gcr")
         return {name: value for name, value in asdict(self).items() if name not in idle} | {"azimuth": self.facing(lat)}
 
 
-def plane_of_array(frame: pd.DataFrame, lat: float, lon: float, plane: Plane, interval: int = HOUR) -> pd.DataFrame:
-    """Transpose mean ``ghi``, ``dni`` and ``dhi`` [W/m²] over intervals of `interval` seconds, labelled by their start.
+@dataclass(frozen=True)
+class Sunlight:
+    """Mean irradiance over intervals, spread over steps of at most ten minutes that each have their own sun.
 
-    Each interval is spread over steps of at most ten minutes, which are transposed with their own sun and averaged.
-    So the light of a sunrise hour comes from where the sun was while it was up, and a horizontal plane receives GHI.
+    So the light of a sunrise hour comes from where the sun was while it was up, and an hour can be part shaded.
+    The arrays of steps are flat, and hold the `lit` intervals alone.
+    """
+
+    known: BoolArray
+    lit: BoolArray
+    count: int
+    """Steps in an interval."""
+    lat: float
+    zenith: FloatArray
+    azimuth: FloatArray
+    cos_zenith: FloatArray
+    dni_extra: FloatArray
+    dni: FloatArray
+    dhi: FloatArray
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, lat: float, lon: float, interval: int = HOUR) -> "Sunlight":
+        """From mean ``ghi``, ``dni`` and ``dhi`` [W/m²] over `interval` seconds, labelled by their start."""
+        ghi, dni, dhi = (frame[name].to_numpy(float) for name in COMPONENTS)
+        known = np.isfinite(ghi + dni + dhi)
+        lit, count = known & (ghi > 0), -(-interval // _STEP)
+        middles = to_seconds(frame.index)[lit, None] + (2 * np.arange(count) + 1) * interval // (2 * count)
+        sun = solar_geometry(to_index(middles.ravel()), lat, lon)
+        zenith, azimuth, cz, extra = (sun[name].to_numpy() for name in ("zenith", "azimuth", "cos_zenith", "dni_extra"))
+        beam, diffuse = _spread(ghi[lit], dni[lit], dhi[lit], cz.reshape(-1, count))
+        return cls(known, lit, count, lat, zenith, azimuth, np.maximum(cz, 0), extra, beam.ravel(), diffuse.ravel())
+
+    def means(self, steps: FloatArray) -> FloatArray:
+        """Each interval's mean of a value at the steps: zero in the dark, and NaN where the irradiance is."""
+        means = np.where(self.known, 0.0, np.nan)
+        means[self.lit] = steps.reshape(-1, self.count).mean(axis=1)
+        return means
+
+    def above(self, horizon: Horizon) -> BoolArray:
+        """Whether the sun clears the terrain."""
+        return 90 - self.zenith > horizon.at(self.azimuth)
+
+    def ghi_behind(self, horizon: Horizon) -> FloatArray:
+        return self.dni * self.cos_zenith * self.above(horizon) + self.dhi * horizon.open_sky(0, 0)
+
+
+@dataclass(frozen=True)
+class Incident:
+    """The light on a plane at each step of a `Sunlight` [W/m²], by where it comes from."""
+
+    direct: FloatArray
+    circumsolar: FloatArray
+    sky: FloatArray
+    """The rest of the sky."""
+    ground: FloatArray
+    cos_incidence: FloatArray
+    rotation: FloatArray | None
+    """A tracker's [°]."""
+    plane: Plane
+    light: Sunlight
+
+    @property
+    def total(self) -> FloatArray:
+        return self.direct + self.circumsolar + self.sky + self.ground
+
+    def by_orientation(self, factor: Callable[[FloatArray, FloatArray], FloatArray]) -> FloatArray:
+        """A smooth function of the surface's tilt and azimuth at each step; a tracker's comes from a table."""
+        tilt, facing = self.plane.tilt, self.plane.facing(self.light.lat)
+        if self.rotation is None:
+            return factor(np.array([tilt], float), np.array([facing], float))
+        from pvlib.tracking import calc_surface_orientation
+
+        turns = np.arange(-90.0, 91, 5)
+        surface = calc_surface_orientation(turns, tilt, facing)
+        return np.interp(self.rotation, turns, factor(surface["surface_tilt"], surface["surface_azimuth"]))
+
+    def behind(self, horizon: Horizon | None) -> "Incident":
+        """Without the sun and its aureole while the terrain hides them, nor the terrain's share of the sky."""
+        if horizon is None:
+            return self
+        light, seen = self.light, self.light.above(horizon)
+        return replace(
+            self,
+            direct=self.direct * seen,
+            circumsolar=self.circumsolar * seen,
+            sky=self.sky * self.by_orientation(horizon.open_sky),
+            ground=self.ground * _ratio(light.ghi_behind(horizon), light.dni * light.cos_zenith + light.dhi),
+        )
+
+    def columns(self) -> dict[str, FloatArray]:
+        """The ``poa_*`` of each interval."""
+        parts = [self.light.means(part) for part in (self.direct, self.circumsolar + self.sky, self.ground)]
+        return dict(zip(PLANE_OF_ARRAY, (np.sum(parts, axis=0), *parts), strict=True))
+
+
+def plane_of_array(
+    frame: pd.DataFrame, lat: float, lon: float, plane: Plane, interval: int = HOUR, horizon: Horizon | None = None
+) -> pd.DataFrame:
+    """Transpose mean ``ghi``, ``dni`` and ``dhi`` [W/m²] over intervals of `interval` seconds, labelled by their start.
 
     Returns
     -------
     ``poa_global``, ``poa_direct``, ``poa_sky_diffuse`` and ``poa_ground_diffuse`` [W/m²]; NaN where an input is.
+    With no `horizon`, a horizontal plane receives GHI.
     """
-    ghi, dni, dhi = (frame[name].to_numpy(float) for name in COMPONENTS)
-    known = np.isfinite(ghi + dni + dhi)
-    lit = known & (ghi > 0)
-    parts = np.where(known, 0.0, np.nan) * np.ones((3, 1))
-    if lit.any():
-        count = -(-interval // _STEP)
-        middles = to_seconds(frame.index)[lit, None] + (2 * np.arange(count) + 1) * interval // (2 * count)
-        sun = solar_geometry(to_index(middles.ravel()), lat, lon)
-        steps = _spread(ghi[lit], dni[lit], dhi[lit], sun["cos_zenith"].to_numpy().reshape(-1, count))
-        transposed = _transpose(steps[0].ravel(), steps[1].ravel(), sun, plane, plane.facing(lat))
-        parts[:, lit] = transposed.reshape(3, -1, count).mean(axis=2)
-    return pd.DataFrame(dict(zip(PLANE_OF_ARRAY, (parts.sum(axis=0), *parts), strict=True)), index=frame.index)
+    incident = transpose(Sunlight.of(frame, lat, lon, interval), plane).behind(horizon)
+    return pd.DataFrame(incident.columns(), index=frame.index)
+
+
+def behind_horizon(frame: pd.DataFrame, lat: float, lon: float, horizon: Horizon, interval: int = HOUR) -> pd.DataFrame:
+    """``ghi``, ``dni`` and ``dhi`` [W/m²] as instruments behind the terrain would read them."""
+    light = Sunlight.of(frame, lat, lon, interval)
+    hidden = light.dni * ~light.above(horizon)
+    dhi = frame["dhi"] * horizon.open_sky(0, 0)[0]
+    ghi = frame["ghi"] - light.means(hidden * light.cos_zenith) - (frame["dhi"] - dhi)
+    return pd.DataFrame({"ghi": ghi, "dni": frame["dni"] - light.means(hidden), "dhi": dhi}).clip(lower=0)
+
+
+def transpose(light: Sunlight, plane: Plane) -> Incident:
+    """The light on a plane under an open sky."""
+    from pvlib import irradiance
+
+    zenith, azimuth, cz, dni, dhi = light.zenith, light.azimuth, light.cos_zenith, light.dni, light.dhi
+    tilt, aspect, rotation = _orientation(plane, plane.facing(light.lat), zenith, azimuth)
+    ghi, model = dni * cz + dhi, TRANSPOSITIONS[plane.transposition]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        sky = irradiance.get_sky_diffuse(
+            tilt, aspect, zenith, azimuth, dni, ghi, dhi, light.dni_extra, air_mass(cz), model, return_components=True
+        )
+    modelled = (cz > _HORIZON) & (dhi > 0)
+    diffuse = np.where(modelled, np.maximum(sky["poa_sky_diffuse"], 0), irradiance.isotropic(tilt, dhi))
+    circumsolar = np.where(modelled, np.clip(sky["poa_circumsolar"], 0, diffuse), 0)
+    cos_incidence = np.maximum(irradiance.aoi_projection(tilt, aspect, zenith, azimuth), 0)
+    ground = irradiance.get_ground_diffuse(tilt, ghi, plane.albedo)
+    return Incident(
+        dni * cos_incidence, circumsolar, diffuse - circumsolar, ground, cos_incidence, rotation, plane, light
+    )
 
 
 def _spread(ghi: FloatArray, dni: FloatArray, dhi: FloatArray, cos_zenith: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -132,35 +248,14 @@ def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
     return top / np.where(bottom > 1e-9, bottom, np.inf)
 
 
-def _transpose(dni: FloatArray, dhi: FloatArray, sun: pd.DataFrame, plane: Plane, facing: float) -> FloatArray:
-    """Rows of direct, sky-diffuse and ground-reflected irradiance at instants."""
-    zenith, azimuth, dni_extra = (sun[name].to_numpy() for name in ("zenith", "azimuth", "dni_extra"))
-    cz = np.maximum(sun["cos_zenith"].to_numpy(), 0)
-    tilt, aspect = _orientation(plane, facing, zenith, azimuth)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        result = irradiance.get_total_irradiance(
-            tilt,
-            aspect,
-            zenith,
-            azimuth,
-            dni=dni,
-            ghi=dni * cz + dhi,
-            dhi=dhi,
-            dni_extra=dni_extra,
-            airmass=air_mass(cz),
-            albedo=plane.albedo,
-            model=TRANSPOSITIONS[plane.transposition],
-        )
-    sky = np.where((cz > _HORIZON) & (dhi > 0), result["poa_sky_diffuse"], irradiance.isotropic(tilt, dhi))
-    return np.array([result["poa_direct"], np.maximum(sky, 0), result["poa_ground_diffuse"]])
-
-
 def _orientation(
     plane: Plane, facing: float, zenith: FloatArray, azimuth: FloatArray
-) -> tuple[FloatArray | float, FloatArray | float]:
-    """The surface's tilt and azimuth [°]. A tracker rests unturned while the sun is down."""
+) -> tuple[FloatArray | float, FloatArray | float, FloatArray | None]:
+    """The surface's tilt and azimuth, and a tracker's rotation [°]. A tracker rests unturned while the sun is down."""
     if not plane.tracker:
-        return plane.tilt, facing
+        return plane.tilt, facing, None
+    from pvlib import tracking
+
     turned = tracking.singleaxis(
         zenith,
         azimuth,
@@ -170,4 +265,5 @@ def _orientation(
         backtrack=plane.gcr is not None,
         gcr=plane.gcr or 1.0,
     )
-    return np.nan_to_num(turned["surface_tilt"], nan=plane.tilt), np.nan_to_num(turned["surface_azimuth"], nan=facing)
+    tilt, aspect = np.nan_to_num(turned["surface_tilt"], nan=plane.tilt), turned["surface_azimuth"]
+    return tilt, np.nan_to_num(aspect, nan=facing), np.nan_to_num(turned["tracker_theta"])

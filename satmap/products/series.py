@@ -1,4 +1,4 @@
-"""The irradiance at one point of a store, at any frequency and on any plane."""
+"""The irradiance, weather and PV output at one point of a store, at any frequency and on any plane."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime, tzinfo
@@ -12,48 +12,27 @@ from ..models.aggregate import MIN_COVERAGE
 from ..models.quality import Quality
 from ..store import Store
 from ..sun import Sun
-from ..times import DAY, HOUR, MINUTE, iso, month_of, month_start, parse_time, to_seconds
+from ..terrain import Horizon, Terrain, open_terrain
+from ..times import DAY, HOUR, MINUTE, iso, month_of, month_start, to_seconds
+from ..weather import WEATHER, Weather, WeatherSource, complete_weather, open_weather
 from .catalog import Catalog, Stores, extent, period_held
-from .frequency import CALENDAR, FREQUENCIES, SECONDS, STEP, at_frequency, interval_hours, parse_zone, period_start
+from .frequency import CALENDAR, SECONDS, STEP, at_frequency, interval_hours, period_start, states_at
 from .notes import doubts, may_change, partly_seen
-from .planes import Plane, plane_of_array
-from .variables import (
-    COMPONENTS,
-    IRRADIANCE,
-    NO_IMAGE,
-    PLANE_OF_ARRAY,
-    SIMULATED,
-    check_choice,
-    check_range,
-    stored_name,
-    too_little_seen,
-)
+from .planes import plane_of_array
+from .plant import run_plant
+from .request import HELP as HELP
+from .request import UNITS as UNITS
+from .request import VARIABLES as VARIABLES
+from .request import SeriesRequest
+from .variables import AIR, COMPONENTS, IRRADIANCE, NO_IMAGE, SIMULATED, stored_name, too_little_seen
 
-VARIABLES = (*IRRADIANCE, *PLANE_OF_ARRAY, "quality", "coverage")
-UNITS = ("w", "kwh")
-
-HELP = {
-    "start": "2019, 2019-07, 2019-07-28 or 2019-07-28T12:00Z; in tz unless it has an offset. By default, the first.",
-    "end": "As start, and exclusive. By default, the end of the record.",
-    "variables": f"With commas, from {', '.join(VARIABLES)}.",
-    "freq": f"One of {', '.join(FREQUENCIES)}.",
-    "tz": "The zone of labels, days and months: America/Montevideo, -03:00 or UTC.",
-    "units": "w for each interval's mean in W/m², kwh for its total in kWh/m².",
-    "tilt": "Degrees from the horizontal, of a plane or of a tracker's axis. Adds poa_global.",
-    "azimuth": "Degrees clockwise from north: 0 north, 90 east, 180 south. By default, towards the equator.",
-    "tracker": "A one-axis tracker, by default horizontal and north-south. Adds poa_global.",
-    "max_angle": "The tracker's rotation limit in degrees; 60 by default.",
-    "gcr": "The trackers' ground coverage ratio. They backtrack if it is given.",
-    "transposition": "hdkr (the default) or perez.",
-    "albedo": "Of the ground; 0.2 by default.",
-}
-"""What the command line and the OpenAPI description say of each option."""
+Degrees = float | Sequence[float] | np.ndarray | pd.Series
 
 
 def point_series(
     store: Stores,
-    lat: float,
-    lon: float,
+    lat: Degrees,
+    lon: Degrees,
     *,
     start: str | int | datetime | None = None,
     end: str | int | datetime | None = None,
@@ -64,6 +43,8 @@ def point_series(
     units: str = "w",
     min_coverage: float = MIN_COVERAGE,
     max_days: Mapping[str, int] | None = None,
+    weather: Any = None,
+    terrain: Any = None,
     **plane_options: Any,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The series of the cell that holds a point, and its metadata.
@@ -71,47 +52,103 @@ def point_series(
     Parameters
     ----------
     store : a store, its path, or a catalog, of which the finest store with data for the point and period answers
+    lat, lon : one point, or as many of each as there are points
     start, end : in `tz` unless they carry an offset; `end` is exclusive. They are cut to the months that the store
         holds and widened to whole intervals. By default, the whole record.
-    variables : by default ``ghi``, ``dni`` and ``dhi``; a plane adds ``poa_global`` if no ``poa_*`` is named
+    variables : by default ``ghi``, ``dni`` and ``dhi``; a plane adds ``poa_global`` if no ``poa_*`` is named, and a
+        plant adds ``ac_power``
     model : ``cim`` or ``jpt-v2``; the columns have the same names with both
-    freq : ``10min``, ``15min``, ``30min``, ``1h``, ``1d``, ``1mo`` or ``1y``
+    freq : ``10min``, ``15min``, ``30min``, ``1h``, ``1d``, ``1mo`` or ``1y``, or pandas' ``h``, ``D``, ``MS``, ``YS``
     tz : the zone of the labels, and of days, months and years
     units : ``w`` for each interval's mean [W/m²], ``kwh`` for its total, in columns such as ``ghi_kwh_m2``
     min_coverage : a month of which less was seen is missing, and so is its year
     max_days : the longest period allowed at each `freq`
-    plane_options : ``tilt``, ``azimuth``, ``tracker`` and the other fields of :class:`Plane`
+    weather, terrain : what `open_weather` and `open_terrain` take or give
+    plane_options : ``tilt``, ``azimuth``, ``tracker`` and the other fields of :class:`Plane`; ``kwp`` and the other
+        fields of :class:`Plant`
 
     Returns
     -------
-    A frame labelled by the start of each interval, NaN where missing, and a dict that is plain JSON.
+    A frame labelled by the start of each interval, NaN where missing, and a dict that is plain JSON. For several
+    points, the index is ``(point, time)`` and the dict is ``{"points": [...]}``. Points are numbered from 0, or keep
+    their labels if `lat` is a pandas Series.
     """
-    check_choice("freq", freq, FREQUENCIES)
-    check_choice("units", units, UNITS)
-    check_range("min_coverage", min_coverage, 0, 1)
-    zone = parse_zone(tz if isinstance(tz, tzinfo) else str(tz))
-    plane = Plane.from_options(**plane_options)
-    sources = {name: stored_name(name, model) for name in _chosen(variables, plane, freq)}
-    asked = _asked(start, end, zone)
+    request = SeriesRequest.of(
+        start=start,
+        end=end,
+        variables=variables,
+        model=model,
+        freq=freq,
+        tz=tz,
+        units=units,
+        min_coverage=min_coverage,
+        **plane_options,
+    )
     catalog = Catalog.of(store)
-    store, (first, last) = choose_store(catalog, lat, lon, asked, freq, zone)
+    weather = weather if hasattr(weather, "hourly") else open_weather(weather)
+    terrain = terrain if hasattr(terrain, "horizon") else open_terrain(terrain)
+    lats, lons = np.asarray(lat, float), np.asarray(lon, float)
+    if lats.shape != lons.shape or lats.ndim > 1 or not lats.size:
+        raise InputError(
+            f"lat, lon: give one number of each, or two lists as long; these have {lats.size} and {lons.size}"
+        )
+    frames, metas = zip(
+        *(
+            read_series(catalog, north, east, request, weather=weather, terrain=terrain, max_days=max_days)
+            for north, east in zip(lats.ravel().tolist(), lons.ravel().tolist(), strict=True)
+        ),
+        strict=True,
+    )
+    if not lats.ndim:
+        return frames[0], metas[0]
+    labels = lat.index if isinstance(lat, pd.Series) else range(len(frames))
+    return pd.concat(frames, keys=labels, names=["point"]), {"points": list(metas)}
+
+
+def read_series(
+    stores: Stores,
+    lat: float,
+    lon: float,
+    request: SeriesRequest,
+    *,
+    weather: WeatherSource | None = None,
+    terrain: Terrain | None = None,
+    max_days: Mapping[str, int] | None = None,
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """`point_series` for one point. `weather` and `terrain` are asked only if the request has a use for them."""
+    freq, zone, plant = request.freq, request.zone, request.plant
+    if request.weather and weather is None:
+        raise InputError(f"variables: {request.weather[0]} needs weather, and none is given; see --weather")
+    catalog = Catalog.of(stores)
+    store, (first, last) = choose_store(catalog, lat, lon, request.period, freq, zone)
     if max_days and last - first > max_days[freq] * DAY:
         raise InputError(
             f"start, end: {-((first - last) // DAY)} days is over the limit of {max_days[freq]} for freq={freq}; "
             "ask for a shorter period"
         )
+    meta = describe_point(store, lat, lon)
+    horizon = terrain.horizon(lat, lon) if terrain and (request.plane or plant or request.weather) else None
+    altitude = site_altitude(horizon, meta["cell"]["altitude"])
+    air = None
+    if weather and (plant or request.weather):
+        air = weather.hourly(lat, lon, altitude, first // HOUR * HOUR, last)
 
-    fine = read_point(store, lat, lon, first, last, [*sources.values(), "quality"], freq=freq, model=model, plane=plane)
-    frame = at_frequency(fine if "quality" in sources else fine.drop(columns="quality"), freq, zone, min_coverage)
-    frame = frame.iloc[slice(*np.searchsorted(to_seconds(frame.index), [first, last]))]
-    result, unit_of = in_units(frame, sources, freq, units)
+    sources = {name: stored_name(name, request.model) for name in request.variables}
+    components = [stored_name(name, request.model) for name in COMPONENTS if request.plane or plant]
+    fine = read_point(store, lat, lon, first, last, [*sources.values(), *components, "quality"], freq=freq)
+    added, about, remarks = _at_the_site(fine[components], meta["cell"], request, air, horizon, altitude)
+    frame = _at_intervals(pd.concat([fine, added], axis=1), air, request, (first, last))
+    result, unit_of = in_units(frame, sources, freq, request.units)
 
-    missing = result.isna().any(axis=1)
-    notes = _notes(store, asked, (first, last)) + _longer_elsewhere(catalog, store, lat, lon, asked) + doubts(fine)
-    if freq in CALENDAR and not all(name.endswith("_clear") for name in sources):
+    missing = result.drop(columns=list(request.weather)).isna().any(axis=1)
+    notes = _notes(store, request.period, (first, last)) + _longer_elsewhere(catalog, store, lat, lon, request.period)
+    notes += doubts(fine) + remarks
+    if freq in CALENDAR and not all(name.endswith("_clear") or name in WEATHER for name in sources):
         notes += partly_seen(frame["coverage"][~missing].to_numpy(), "values")
-    meta = describe_point(store, lat, lon) | {
-        "model": model,
+    if lacking := int(result[list(request.weather)].isna().any(axis=1).sum()):
+        notes.append(f"{lacking} of {len(result)} values lack some of the weather.")
+    meta |= {
+        "model": request.model,
         "freq": freq,
         "tz": str(zone),
         "time_label": "start",
@@ -119,46 +156,27 @@ def point_series(
         "end": iso(last),
         "units": unit_of,
         "coverage": extent(store) | {"intervals": len(result), "missing": int(missing.sum())},
-        "notes": notes + _why_missing(missing, frame, freq, min_coverage),
+        "notes": notes + _why_missing(missing, frame, freq, request.min_coverage),
     }
-    if plane:
-        meta["plane"] = plane.describe(lat)
     if "quality" in sources:
-        meta["quality_flags"] = {str(flag.name).lower(): flag.value for flag in Quality}
-    return result, meta
+        about["quality_flags"] = {str(flag.name).lower(): flag.value for flag in Quality}
+    return result, meta | about
 
 
 def read_point(
-    store: Store,
-    lat: float,
-    lon: float,
-    start: int,
-    end: int,
-    names: Sequence[str],
-    *,
-    freq: str = "1h",
-    model: str = "cim",
-    plane: Plane | None = None,
+    store: Store, lat: float, lon: float, start: int, end: int, names: Sequence[str], *, freq: str = "1h"
 ) -> pd.DataFrame:
     """The hours, or for a finer `freq` the ten-minute steps, from which :func:`at_frequency` makes stored `names`."""
     row, col = store.grid.cell(lat, lon)
     centre = float(store.grid.lat[row]), float(store.grid.lon[col])
-    components = [stored_name(name, model) for name in COMPONENTS]
     wanted = [name for name in names if name in IRRADIANCE or name == "quality"]
-    wanted += (components if plane else []) + (["ghi", "ghi_clear", "dni_clear"] if freq in CALENDAR else [])
-    wanted = list(dict.fromkeys(wanted))
-    if SECONDS.get(freq, HOUR) < HOUR:
-        step = STEP
+    wanted = list(dict.fromkeys(wanted + (["ghi", "ghi_clear", "dni_clear"] if freq in CALENDAR else [])))
+    if _step(freq) == STEP:
         frame = store.steps(row, col, start // HOUR * HOUR, -(-end // HOUR) * HOUR)[wanted]
         frame = frame.assign(cos_zenith=Sun.at(to_seconds(frame.index) + 5 * MINUTE).cos_zenith(*centre))
     else:
-        step = HOUR
         frame = store.hourly(row, col, -(-start // HOUR) * HOUR, -(-end // HOUR) * HOUR, wanted)
-    frame = _dark_as_zero(frame, *centre, step)
-    if plane:
-        horizontal = frame[components].set_axis(COMPONENTS, axis=1)
-        frame = pd.concat([frame, plane_of_array(horizontal, *centre, plane, step)], axis=1)
-    return frame
+    return _dark_as_zero(frame, *centre, _step(freq))
 
 
 def describe_point(store: Store, lat: float, lon: float) -> dict[str, Any]:
@@ -174,31 +192,60 @@ def describe_point(store: Store, lat: float, lon: float) -> dict[str, Any]:
     return {"store": store.name, "simulated": store.simulated, "lat": lat, "lon": lon, "cell": cell}
 
 
-def _chosen(variables: str | Sequence[str] | None, plane: Plane | None, freq: str) -> list[str]:
-    given = variables.split(",") if isinstance(variables, str) else variables or ()
-    names = list(dict.fromkeys(name.strip() for name in given if name.strip())) or list(COMPONENTS)
-    for name in names:
-        check_choice("variables", name, VARIABLES)
-    tilted = [name for name in names if name in PLANE_OF_ARRAY]
-    if tilted and not plane:
-        raise InputError(f"variables: {tilted[0]} needs a plane; add tilt or tracker")
-    if "coverage" in names and freq not in CALENDAR:
-        raise InputError(f"variables: coverage is given for freq {', '.join(CALENDAR)}, not for {freq}")
-    return names + (["poa_global"] if plane and not tilted else [])
+def site_altitude(horizon: Horizon | None, otherwise: float) -> float:
+    """The terrain's height at a site [m], if it is known."""
+    return otherwise if horizon is None or horizon.altitude is None else horizon.altitude
 
 
-def _asked(
-    start: str | int | datetime | None, end: str | int | datetime | None, zone: tzinfo
-) -> tuple[int | None, int | None]:
-    # A number is a year; pandas would take it for nanoseconds.
-    first, last = (
-        parse_time(edge if isinstance(edge, datetime) else str(edge), name, zone) if edge else None
-        for name, edge in (("start", start), ("end", end))
-    )
-    if first is not None and last is not None and last <= first:
-        remedy = "end is exclusive, so give the next day, month or year" if last == first else "swap them"
-        raise InputError(f"end: {end} is not after start, {start}; {remedy}")
-    return first, last
+def _step(freq: str) -> int:
+    return STEP if SECONDS.get(freq, HOUR) < HOUR else HOUR
+
+
+def _at_the_site(
+    components: pd.DataFrame,
+    cell: dict[str, float],
+    request: SeriesRequest,
+    air: Weather | None,
+    horizon: Horizon | None,
+    altitude: float,
+) -> tuple[pd.DataFrame, dict[str, Any], list[str]]:
+    """The columns of the request's plane or plant, and the metadata and notes on them and on the weather."""
+    added, step, plane, plant = components[[]], _step(request.freq), request.plane, request.plant
+    about: dict[str, Any] = {}
+    notes = [*(air.notes if air else ()), *(horizon.notes if horizon else ())]
+    if air:
+        about["weather"] = {"source": air.source, "stand_ins": False, "altitude": round(altitude)}
+    if plant:
+        if plant.free_tilt:
+            plant = plant.tilted(min(round(abs(cell["lat"])), 60))
+            notes.append(f"No tilt is given, so the plant's is {plant.plane.tilt:g} degrees, from its latitude.")
+        whole = complete_weather(
+            air.data if air else added.resample("h").first(), altitude, air.source if air else None
+        )
+        rows = components.set_axis(COMPONENTS, axis=1).join(states_at(whole.data, HOUR, components.index, "10min"))
+        added, plane = run_plant(rows, cell["lat"], cell["lon"], plant, step, horizon), plant.plane
+        about["plant"], notes = plant.describe(), notes + whole.notes
+        about["weather"] = {"source": whole.source, "stand_ins": whole.stand_ins, "altitude": round(altitude)}
+    elif plane:
+        added = plane_of_array(components.set_axis(COMPONENTS, axis=1), cell["lat"], cell["lon"], plane, step, horizon)
+    if plane:
+        about["plane"] = plane.describe(cell["lat"])
+        if horizon:
+            about["horizon"] = {"source": horizon.source}
+            notes.append(f"The plane is shaded by the horizon ({horizon.source}); GHI, DNI and DHI are not.")
+    return added.filter(request.variables), about, notes
+
+
+def _at_intervals(
+    fine: pd.DataFrame, air: Weather | None, request: SeriesRequest, window: tuple[int, int]
+) -> pd.DataFrame:
+    """Energy by its rules, and states as plain means."""
+    apart = ["temp_cell"] + ["quality"] * ("quality" not in request.variables)
+    frame = at_frequency(fine.drop(columns=apart, errors="ignore"), request.freq, request.zone, request.min_coverage)
+    frame = frame.iloc[slice(*np.searchsorted(to_seconds(frame.index), window))]
+    states = [(air.data[list(request.weather)], HOUR)] if air and request.weather else []
+    states += [(fine[["temp_cell"]], _step(request.freq))] if "temp_cell" in fine else []
+    return pd.concat([frame, *(states_at(rows, step, frame.index, request.freq) for rows, step in states)], axis=1)
 
 
 def choose_store(
@@ -252,11 +299,13 @@ def in_units(
             columns[name], unit_of[name] = values, "bit mask"
         elif name == "coverage":
             columns[name], unit_of[name] = values.round(4), "1"
+        elif name in AIR:
+            columns[name], unit_of[name] = values.round(2), AIR[name][1]
         elif units == "kwh":
-            totals = values * interval_hours(frame.index, freq) / 1000
-            columns[f"{name}_kwh_m2"], unit_of[f"{name}_kwh_m2"] = totals.round(6), "kWh/m2"
+            total, unit = (f"{name}_kwh", "kWh") if name == "ac_power" else (f"{name}_kwh_m2", "kWh/m2")
+            columns[total], unit_of[total] = (values * interval_hours(frame.index, freq) / 1000).round(6), unit
         else:
-            columns[name], unit_of[name] = values.round(2), "W/m2"
+            columns[name], unit_of[name] = values.round(2), "W" if name == "ac_power" else "W/m2"
     return pd.DataFrame(columns, index=frame.index.rename("time")), unit_of
 
 

@@ -23,6 +23,16 @@ PLANE_OF_ARRAY = {
     "poa_sky_diffuse": "Sky-diffuse plane-of-array",
     "poa_ground_diffuse": "Ground-reflected plane-of-array",
 }
+AIR = {
+    "temp_air": ("Air temperature", "degC"),
+    "temp_dew": ("Dew point", "degC"),
+    "relative_humidity": ("Relative humidity", "%"),
+    "pressure": ("Air pressure", "Pa"),
+    "wind_speed": ("Wind speed at 10 m", "m/s"),
+    "wind_direction": ("Wind direction", "degree"),
+    "temp_cell": ("PV cell temperature", "degC"),
+}
+"""States, with their units. Unlike the flows of energy, they have no total and no clear sky to fill a gap by."""
 COMPONENTS = ("ghi", "dni", "dhi")
 MODELS = ("cim", "jpt-v2")
 

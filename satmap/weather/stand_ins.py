@@ -1,0 +1,77 @@
+"""Weather with no hole, for simulators: they take a mark of a missing value for real, or give no output."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import BoolArray
+from .source import Weather
+from .variables import WEATHER
+
+STAND_INS = "20 C air, 2 m/s wind from the north, 60 % humidity and the standard pressure of the site's height"
+"""In ASCII, for files' headers."""
+
+_CONSTANTS = {"temp_air": 20.0, "wind_speed": 2.0, "wind_direction": 0.0, "relative_humidity": 60.0}
+_LONGEST_BRIDGE = 6
+"""Rows."""
+_TOLERATED = 0.02
+"""The share of temperature or wind that may be made up before the whole counts as stand-ins: a week of a year."""
+
+
+def complete_weather(frame: pd.DataFrame, altitude: float, source: str | None = None) -> Weather:
+    """All six variables for each of a frame's consecutive rows, with notes on what was made up.
+
+    Humidity and dew point give each other, and short gaps are bridged. A longer gap takes the mean of its calendar
+    month at that time of day, and failing that, `STAND_INS`.
+    """
+    from pvlib.atmosphere import alt2pres, rh_from_tdew, tdew_from_rh
+
+    data = frame.reindex(columns=list(WEATHER)).astype(float)
+    if not data.isna().to_numpy().any():
+        return Weather(data, source or "the record")
+    humidity = rh_from_tdew(data["temp_air"], data["temp_dew"]).clip(upper=100)
+    data["relative_humidity"] = data["relative_humidity"].fillna(humidity)
+    usual, constant = {}, {}
+    for name, value in (_CONSTANTS | {"pressure": float(alt2pres(altitude))}).items():
+        values = data[name]
+        if 0 < values.count() < len(values):
+            values = _bridged(values)
+            lacking = values.isna()
+            if lacking.any() and name != "wind_direction":
+                values = values.fillna(values.groupby(24 * data.index.month + data.index.hour).transform("mean"))
+            usual[name] = int((lacking & values.notna()).sum())
+        constant[name] = int(values.isna().sum())
+        data[name] = values.fillna(value)
+    dew = tdew_from_rh(data["temp_air"], data["relative_humidity"].clip(lower=1))
+    data["temp_dew"] = data["temp_dew"].fillna(dew)
+
+    if min(constant.values()) == len(data):
+        note = f"STAND-IN WEATHER: there is no weather, so every hour has {STAND_INS}. A yield may be off by some 5 %."
+        return Weather(data, "stand-ins", [note], stand_ins=True)
+    weighty = any(usual.get(name, 0) + constant[name] > _TOLERATED * len(data) for name in ("temp_air", "wind_speed"))
+    notes = [
+        f"{'STAND-IN WEATHER' if weighty else 'Missing weather'}: {_shares(counts, len(data))} {remedy}."
+        for counts, remedy in (
+            (usual, "is the month's mean at that time of day"),
+            (constant, f"is a constant ({STAND_INS})"),
+        )
+        if any(counts.values())
+    ]
+    return Weather(data, source or "the record", notes, weighty)
+
+
+def _bridged(values: pd.Series) -> pd.Series:
+    """A straight line across short gaps; a direction is held instead, since 350° to 10° does not pass by south."""
+    missing = values.isna().to_numpy()
+    rows = np.arange(len(values))
+    line = np.interp(rows, rows[~missing], values.to_numpy()[~missing])
+    bridge = values.ffill().bfill().to_numpy() if values.name == "wind_direction" else line
+    return values.mask(_in_short_gap(missing), bridge)
+
+
+def _in_short_gap(missing: BoolArray) -> BoolArray:
+    gap = np.cumsum(~missing)
+    return missing & (np.bincount(gap, missing)[gap] <= _LONGEST_BRIDGE)
+
+
+def _shares(counts: dict[str, int], rows: int) -> str:
+    return ", ".join(f"{max(100 * count / rows, 0.1):.3g} % of {name}" for name, count in counts.items() if count)
