@@ -1,6 +1,9 @@
 """The options of a series and of a PV plant, and those that name weather and terrain."""
 
-from collections.abc import Callable, Mapping
+import glob
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -37,6 +40,18 @@ def plant_options(parameter: str = "plant", kwp: float | None = None) -> Callabl
 
     options = _declared(PLANT_OPTIONS)
     return spread_parameter(parameter, options | {"kwp": (options["kwp"][0], kwp)}, gather)
+
+
+def named_files(*names: list[str] | None) -> list[Path]:
+    """The files that ``--weather`` and ``--terrain`` stand for, which an output must not replace."""
+    paths = [Path(each) for group in names for name in group or () for each in (name, *glob.glob(name))]
+    return [file for path in paths for file in (path.rglob("*") if path.is_dir() else [path])]
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    """On standard error, without the characters of a file's name that would steer a terminal."""
+    for note in notes:
+        print("".join(each if each.isprintable() else "?" for each in note), file=sys.stderr)
 
 
 def _declared(options: Mapping[str, Option]) -> dict[str, tuple[Any, Any]]:

@@ -13,6 +13,7 @@ from ..models.quality import Quality
 from ..store import Store
 from ..sun import Sun
 from ..terrain import Horizon, Terrain, open_terrain
+from ..terrain.source import horizon_at
 from ..times import DAY, HOUR, MINUTE, iso, month_of, month_start, to_seconds
 from ..weather import WEATHER, Weather, WeatherSource, complete_weather, open_weather
 from .catalog import Catalog, Stores, extent, period_held
@@ -127,7 +128,7 @@ def read_series(
             "ask for a shorter period"
         )
     meta = describe_point(store, lat, lon)
-    horizon = terrain.horizon(lat, lon) if terrain and (request.plane or plant or request.weather) else None
+    horizon, on_terrain = horizon_at(terrain if request.plane or plant or request.weather else None, lat, lon)
     altitude = site_altitude(horizon, meta["cell"]["altitude"])
     air = None
     if weather and (plant or request.weather):
@@ -142,7 +143,7 @@ def read_series(
 
     missing = result.drop(columns=list(request.weather)).isna().any(axis=1)
     notes = _notes(store, request.period, (first, last)) + _longer_elsewhere(catalog, store, lat, lon, request.period)
-    notes += doubts(fine) + remarks
+    notes += doubts(fine) + on_terrain + remarks
     if freq in CALENDAR and not all(name.endswith("_clear") or name in WEATHER for name in sources):
         notes += partly_seen(frame["coverage"][~missing].to_numpy(), "values")
     if lacking := int(result[list(request.weather)].isna().any(axis=1).sum()):
@@ -212,7 +213,7 @@ def _at_the_site(
     """The columns of the request's plane or plant, and the metadata and notes on them and on the weather."""
     added, step, plane, plant = components[[]], _step(request.freq), request.plane, request.plant
     about: dict[str, Any] = {}
-    notes = [*(air.notes if air else ()), *(horizon.notes if horizon else ())]
+    notes = list(air.notes) if air else []
     if air:
         about["weather"] = {"source": air.source, "stand_ins": False, "altitude": round(altitude)}
     if plant:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 
-from ..errors import InputError
+from ..errors import InputError, NotCoveredError
 from .horizon import Horizon
 
 Named = str | os.PathLike[str]
@@ -69,3 +69,12 @@ def _is_tiff(path: Path) -> bool:
         return False
     with path.open("rb") as stream:
         return stream.read(4) in _TIFF_MARKS or path.suffix.lower() in _TIFF_SUFFIXES
+
+
+def horizon_at(terrain: Terrain | None, lat: float, lon: float) -> tuple[Horizon | None, list[str]]:
+    """The horizon and the notes on it. A place outside a user's GeoTIFFs has none, and is told so."""
+    try:
+        horizon = terrain.horizon(lat, lon) if terrain else None
+    except NotCoveredError as error:
+        return None, [f"No horizon is applied: {error}."]
+    return horizon, list(horizon.notes) if horizon else []
