@@ -80,7 +80,7 @@ def load_atmosphere(spec: Specs, clear_sky: str, bbox: Box, start: int, end: int
         air = _mcclear(source, bbox, start, end)
         needed: tuple[str, ...] = site_files.MCCLEAR_RATIOS
     else:
-        parts = _parts(each(spec), bbox, start, end)
+        parts = read_sources(each(spec), bbox, start, end)
         air = _joined(parts)
         needed, taken = _inputs(air, clear_sky, source)
         for name in [name for name, part in parts.items() if len(parts) > 1 and not part.names & taken]:
@@ -97,7 +97,7 @@ def _warn_once(message: str) -> None:
     _log.warning(f"warning: {message}")
 
 
-def _parts(specs: tuple[str, ...], bbox: Box, start: int, end: int) -> dict[str, Atmosphere]:
+def read_sources(specs: tuple[str, ...], bbox: Box, start: int, end: int) -> dict[str, Atmosphere]:
     """Each source by its name. All granules are one source, since a day's collections may lie apart."""
     granules = [spec for spec in specs if Path(spec).exists() and merra2.is_granules(Path(spec))]
     granules = [spec for spec in granules if spec not in KEYWORDS]

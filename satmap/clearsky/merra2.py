@@ -5,6 +5,7 @@ Values are hourly means stamped HH:30, on nodes 0.5° of latitude and 0.625° of
 """
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,7 +19,7 @@ from ..errors import InputError
 from ..grid import Box, box_text
 from ..times import HOUR, date_text, to_index
 from . import climatology
-from .esra import relative_pressure
+from .esra import SCALE_HEIGHT, relative_pressure
 from .fields import Fields, Places
 
 LAT_STEP = 0.5
@@ -41,6 +42,10 @@ _SUFFIXES = (".nc", ".nc4")
 _DAY_IN_NAME = re.compile(r"\.((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)\.")
 _OTHER_COLLECTION = re.compile(r"\.(const|inst.|stat.|tavg[^1])_\dd_")
 FILL = 1e14
+
+_SEA_LEVEL = 101_325.0
+_WEATHER_METRES = 70.0
+"""How far a height told from mean pressure is usually off: the 8 hPa by which climates and weeks differ."""
 
 
 def is_granules(path: Path) -> bool:
@@ -66,7 +71,7 @@ def read_granules(paths: Iterable[Path], names: Sequence[str], bbox: Box, period
         wanted = (hours >= first) & (hours < first + count)
         values[name][hours[wanted] - first] = block[wanted]
     if "PS" in values:
-        values["PS"] /= relative_pressure(cell_height(lat, lon))
+        values["PS"] /= relative_pressure(cell_height(lat, lon, values["PS"]))
     return Fields(first * HOUR, HOUR, lat, lon, values)
 
 
@@ -89,12 +94,20 @@ def site_series(
     return frame.set_axis(to_index(fields.start + HOUR * np.arange(len(frame))))
 
 
-def cell_height(lat: FloatArray, lon: FloatArray) -> FloatArray:
-    """Mean height of the ground [m] in the cell round each node, shaped (lat, lon): that of MERRA-2's pressure."""
+def cell_height(lat: FloatArray, lon: FloatArray, pressure: FloatArray) -> FloatArray:
+    """The height [m] of MERRA-2's ground at each node, shaped (lat, lon), from its ``PS`` shaped (hours, lat, lon).
+
+    Hourly granules do not state it. On a plain it is the map's. Among mountains the model's smoothed ground is hundreds
+    of metres from the map's, and the mean pressure tells it better. Each is weighted by the inverse of its variance,
+    the map's being that of the heights within the cell.
+    """
     across = (np.arange(6) - 2.5) / 6
     fine = np.meshgrid((lat[:, None] + LAT_STEP * across), (lon[:, None] + LON_STEP * across), indexing="ij")
-    heights = climatology.altitude(fine[0].ravel(), fine[1].ravel())
-    return heights.reshape(len(lat), len(across), len(lon), len(across)).mean(axis=(1, 3))
+    heights = climatology.altitude(fine[0].ravel(), fine[1].ravel()).reshape(len(lat), 6, len(lon), 6)
+    mapped, relief = heights.mean(axis=(1, 3)), heights.var(axis=(1, 3))
+    mean = np.ma.masked_invalid(pressure).mean(axis=0).filled(np.nan)
+    told = SCALE_HEIGHT * np.log(_SEA_LEVEL / mean)
+    return mapped + np.nan_to_num(told - mapped) * relief / (relief + _WEATHER_METRES**2)
 
 
 def _nodes(low: float, high: float, step: float) -> FloatArray:
@@ -122,7 +135,9 @@ def _granules(paths: Iterable[Path], period: tuple[int, int] | None) -> list[Pat
 @contextmanager
 def _opened(file: Path) -> Iterator[netCDF4.Dataset]:
     try:
-        with netCDF4.Dataset(file) as granule:
+        # NASA gives even its integer times a valid range of ±1e15, which netCDF4 warns that it cannot use.
+        with netCDF4.Dataset(file) as granule, warnings.catch_warnings(), np.errstate(invalid="ignore"):
+            warnings.filterwarnings("ignore", ".*not used since it", UserWarning)
             yield granule
     except InputError:
         raise

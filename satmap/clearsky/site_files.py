@@ -46,17 +46,22 @@ def read_atmosphere_series(path: Path, bbox: Box, start: int, end: int) -> Field
                 node = [
                     np.array([round(x / step) * step]) for x, step in ((lat, merra2.LAT_STEP), (lon, merra2.LON_STEP))
                 ]
-                data[name] /= relative_pressure(merra2.cell_height(*node)).item()
+                pascals = 100 * data[name].to_numpy().reshape(-1, 1, 1)
+                data[name] /= relative_pressure(merra2.cell_height(node[0], node[1], pascals)).item()
             check_range(name, data[name].to_numpy(), f"{path}, column {header!r}")
     if "aod550" not in data and "ghi_clear" in table.data:
         raise InputError(f"{path} holds a clear sky, not an atmosphere; give --clear-sky mcclear with it")
     return _as_fields(data, table, (lat, lon), start, end)
 
 
+def holds_clear_sky(path: Path) -> bool:
+    return {"ghi_clear", "dni_clear"} <= set(_table(path).data)
+
+
 def read_mcclear(path: Path, bbox: Box, start: int, end: int) -> Fields:
     """The clear sky of a CAMS McClear or CAMS Radiation file, as `MCCLEAR_RATIOS`."""
     table = _table(path)
-    if not {"ghi_clear", "dni_clear"} <= set(table.data) or table.interval.total_seconds() > HOUR:
+    if not holds_clear_sky(path) or table.interval.total_seconds() > HOUR:
         raise InputError(f"{path} is not a CAMS file with clear-sky GHI and BNI at a step of an hour or less")
     lat, lon = _site(table, bbox, _MCCLEAR_REACH, "for a region, choose another --clear-sky")
     means = _as_fields(table.data[["ghi_clear", "dni_clear"]], table, (lat, lon), start, end)

@@ -21,11 +21,11 @@ from ..clearsky.esra import DNI_TURBIDITY_RATIO, LAGUARDA_SCALE, esra
 from ..clearsky.quantities import QUANTITIES
 from ..errors import InputError
 from ..files import replacing
+from ..scores import score
 from ..sun import Sun
 from ..times import HOUR, MINUTE, date_text, to_seconds
-from ..validation.scores import score
 from .qc import Checked, Site
-from .turbidity_hours import clear_dni_hours, clear_ghi_hours
+from .turbidity_hours import clear_hours
 
 MIN_CLEAR_HOURS = 10
 """For a month to have a turbidity."""
@@ -49,22 +49,25 @@ def monthly_turbidity(checked: Checked, *, fill: bool = False) -> pd.DataFrame:
     climatology scaled to the other months.
     """
     checked.table.require("ghi", "dni")
-    site, hours = checked.site, checked.hours
+    cycle = fit_cycle(clear_hours(checked), checked.site, fill=fill)
+    if "linke_turbidity" not in cycle:
+        raise InputError(_too_few(checked, cycle))
+    return cycle
+
+
+def fit_cycle(clear: dict[str, pd.Series], site: Site, *, fill: bool) -> pd.DataFrame:
+    """`monthly_turbidity` from the clear hours of ``ghi`` and ``dni``. With too few, it has no turbidity."""
     cycle = pd.DataFrame(np.nan, pd.RangeIndex(1, 13, name="month"), _TURBIDITIES)
     cycle[["clear_hours_ghi", "clear_hours_dni"]] = 0
-    if "ghi" in hours:
-        clear = hours.ghi[clear_ghi_hours(checked)]
-        for month, ghi in clear.groupby(clear.index.month):
+    if "ghi" in clear:
+        for month, ghi in clear["ghi"].groupby(lambda hour: hour.month):
             cycle.loc[month, "clear_hours_ghi"] = len(ghi)
             if len(ghi) >= MIN_CLEAR_HOURS:
                 cycle.loc[month, _TURBIDITIES[::2]] = [fit_to_ghi(ghi, site, model) for model in (esra, kip)]
-    if "dni" in hours:
-        hourly = without_outliers(invert_dni(hours.dni[clear_dni_hours(checked)], site), site)
-        for month, values in hourly.groupby(hourly.index.month):
+    if "dni" in clear:
+        for month, values in without_outliers(invert_dni(clear["dni"], site), site).groupby(lambda hour: hour.month):
             cycle.loc[month, "clear_hours_dni"] = len(values)
             cycle.loc[month, "linke_turbidity_dni"] = values.mean() if len(values) >= MIN_CLEAR_HOURS else np.nan
-    if cycle[_TURBIDITIES].isna().all(axis=None):
-        raise InputError(_too_few(checked, cycle))
     cycle["climatology"] = climatology.monthly_turbidity(np.array([site.lat]), np.array([site.lon]))[:, 0].astype(float)
     return _completed(cycle, fill)
 

@@ -13,8 +13,8 @@ from ..arrays import BoolArray, IntArray
 from ..tables.averaging import interval_means
 from ..times import DAY, HOUR, MINUTE, to_index, to_seconds
 from .qc import Checked
-from .qc_filters import low_sun, modified_clearness
-from .qc_sky import USUAL_TURBIDITY, mean_sky
+from .qc.filters import low_sun, modified_clearness
+from .qc.sky import USUAL_TURBIDITY, mean_sky
 
 MIN_KTP = 0.74
 MIN_SHARE_OF_DAY = 0.40
@@ -25,6 +25,12 @@ MIN_DNI = 350.0
 
 _FINEST_UNSCREENED = 15 * MINUTE
 _CLEAR_SHARE_OF_HOUR = 0.8
+
+
+def clear_hours(checked: Checked) -> dict[str, pd.Series]:
+    """The clear hourly means of those of ``ghi`` and ``dni`` that the record has, each chosen by its own rule."""
+    rules = {"ghi": clear_ghi_hours, "dni": clear_dni_hours}
+    return {name: checked.hours[name][rule(checked)] for name, rule in rules.items() if name in checked.hours}
 
 
 def clear_ghi_hours(checked: Checked) -> BoolArray:

@@ -6,7 +6,7 @@ import pandas as pd
 from ..arrays import FloatArray
 from ..clearsky.esra import esra
 from ..models.diffuse import dni_from_ghi, limit_twilight_beam
-from ..stations.qc_sky import USUAL_TURBIDITY
+from ..stations.qc.sky import USUAL_TURBIDITY
 from ..sun import SOLAR_CONSTANT, Sun
 from ..times import HOUR, to_seconds
 from .record import Location, Origin

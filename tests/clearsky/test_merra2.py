@@ -25,14 +25,20 @@ def test_units_place_and_time(granules, clear_sky):
     np.testing.assert_allclose(clear_sky("rest2", folder, NOON, *SITE), expected, rtol=1e-3)
 
 
-def test_pressure_goes_from_the_coarse_cells_height_to_the_sites(granules):
-    # Round La Paz the ground averages about 4,100 m; a site 500 m lower has exp(500 / 8434.5) times the pressure.
-    folder = granules("2019-07-01", (-70, -18, -66.25, -15), PS=62_000, T2M=280)
-    height = merra2.cell_height(np.array([-16.5]), np.array([-68.125])).item()
-    assert 3800 < height < 4400
-    series = merra2.site_series([folder], -16.5, -68.125, height - 500)
+def test_on_a_plain_pressure_keeps_its_weather_and_goes_to_the_sites_height(granules):
+    # On the map the ground there is at sea level; a site 500 m above it has exp(-500 / 8434.5) times the pressure.
+    series = merra2.site_series([granules("2019-07-01", PS=103_000, T2M=280)], -35.5, -57.5, 500)
     assert series.index[0] == pd.Timestamp("2019-07-01 00:00Z") and list(series) == ["T2M", "PS"]
-    np.testing.assert_allclose(series, [[280, 62_000 * 1.0611]] * 24, rtol=1e-4)
+    np.testing.assert_allclose(series, [[280, 103_000 * 0.9424]] * 24, rtol=1e-3)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_real_granule_reads_in_silence_and_meets_a_barometer_in_the_mountains(data):
+    barometer = pd.read_csv(data / "stations/esolmet-2019.csv", skiprows=4, header=None, encoding="latin-1", nrows=1500)
+    ours = merra2.site_series([data / "merra2"], 18.84, -99.24, 1250).PS / 100
+    assert ours.tolist() == pytest.approx([barometer[8].median()] * 2, abs=5)  # January 2021 against January 2019
+    andes = merra2.read_granules([data / "merra2"], ["PS"], (-80, -38, -62, 10), None).values["PS"] / 100
+    assert andes.min() > 985 and andes.max() < 1030
 
 
 def test_a_missing_day_is_missing_by_day_and_zero_by_night(granules, clear_sky, caplog):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from satmap.clearsky.rest2 import _aerosol_depth, rest2
+from satmap.scores import score
 from satmap.sun import solar_geometry
-from satmap.validation.scores import score
 
 
 def at_palaiseau(minutes, solar_constant=1367, **options):

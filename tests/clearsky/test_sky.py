@@ -7,9 +7,9 @@ from satmap.clearsky.atmosphere import load_atmosphere
 from satmap.clearsky.broadband import solis
 from satmap.clearsky.esra import esra
 from satmap.clearsky.sky import Sky
+from satmap.scores import score
 from satmap.sun import Sun, solar_geometry
 from satmap.times import to_seconds
-from satmap.validation.scores import score
 
 TIMES = pd.date_range("2019-07-01", "2019-07-31", freq="37min", tz="UTC")
 SITES = [(-31.28, -57.92, 56), (36.62, -116.02, 1007)]

@@ -6,7 +6,7 @@ import pytest
 from satmap.clearsky.atmosphere import load_atmosphere
 from satmap.clearsky.broadband import kip
 from satmap.stations.qc import Site, check
-from satmap.stations.qc_sky import mean_sky
+from satmap.stations.qc.sky import mean_sky
 from satmap.stations.turbidity import fit_to_ghi, monthly_turbidity, without_outliers
 from satmap.stations.turbidity_hours import clear_dni_hours, clear_ghi_hours
 from satmap.tables import ReadOptions, Table, read_table
