@@ -19,6 +19,9 @@ class Ra2sCoefficients:
     a3: float
     a4: float
     source: str
+    clearness_squared: float = 0.0
+    air_mass_squared: float = 0.0
+    """With these two, it is the model's form of seven coefficients."""
 
 
 RA2S_URUGUAY = Ra2sCoefficients(0.97, 1.11, 3.38, -5.84, -0.13, "Laguarda (2021), equation 6.5, fitted in Uruguay")
@@ -35,7 +38,9 @@ def diffuse_fraction(
     and also subtracts it; only one of the two signs gives a fraction that falls as the sky clears.
     """
     c = coefficients
-    return np.clip(c.a0 - c.a1 * np.exp(-np.exp(c.a2 + c.a3 * clearness_index + c.a4 * air_mass)), 0, 1)
+    exponent = c.a2 + (c.a3 + c.clearness_squared * clearness_index) * clearness_index
+    exponent = exponent + (c.a4 + c.air_mass_squared * air_mass) * air_mass
+    return np.clip(c.a0 - c.a1 * np.exp(-np.exp(np.minimum(exponent, 20))), 0, 1)
 
 
 def dni_from_ghi(
@@ -44,11 +49,12 @@ def dni_from_ghi(
     distance_factor: FloatArray | float,
     *,
     min_cos_zenith: float = 0.02,
+    coefficients: Ra2sCoefficients = RA2S_URUGUAY,
 ) -> FloatArray:
     """DNI [W/m²] by RA2s: zero with the sun under `min_cos_zenith`, and never above the extraterrestrial beam."""
     cz = np.maximum(cos_zenith, min_cos_zenith)
     extraterrestrial = SOLAR_CONSTANT * distance_factor
-    fraction = diffuse_fraction(np.maximum(ghi, 0) / (extraterrestrial * cz), air_mass(cz))
+    fraction = diffuse_fraction(np.maximum(ghi, 0) / (extraterrestrial * cz), air_mass(cz), coefficients)
     return np.clip(ghi * (1 - fraction) / cz, 0, extraterrestrial) * (cos_zenith >= min_cos_zenith)
 
 
