@@ -1,25 +1,31 @@
-"""The read-only HTTP service."""
+"""The HTTP service."""
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
+from contextlib import asynccontextmanager, nullcontext
 
 from fastapi import Depends, FastAPI
-from prometheus_client import CollectorRegistry, ProcessCollector
+from prometheus_client import CollectorRegistry
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.middleware.gzip import GZipMiddleware
 
 from satmap import __version__
 from satmap.products.catalog import Catalog
+from satmap.terrain import Terrain, open_terrain
+from satmap.weather import WeatherSource, open_weather
 
 from . import limits, web
 from .errors import NsrdbProblem, Problem, PvgisProblem, handle_errors, problems
 from .gate import Admission, ApiKey
 from .monitoring import Monitoring
-from .parameters import only_known_parameters
+from .on_demand import routes as on_demand
+from .on_demand.builder import building
+from .on_demand.sites import Sites
+from .parameters import Surroundings, only_known_parameters
 from .replies import EXPOSED_HEADERS
-from .routes import coverage, maps, nsrdb, pvgis, series, status, summary, tmy
+from .routes import coverage, horizon, maps, nsrdb, pvgis, series, status, summary, tmy
 
 _DESCRIPTION = """Solar irradiance from GOES visible imagery.
 
@@ -30,17 +36,31 @@ The header `X-Satmap-Note` says why values are missing, doubtful or not final;
 
 
 def create_app(
-    stores: Iterable[str | os.PathLike[str]], *, api_key: str | None = None, cors: Sequence[str] = ()
+    stores: Iterable[str | os.PathLike[str]],
+    *,
+    api_key: str | None = None,
+    cors: Sequence[str] = (),
+    weather: WeatherSource | None = None,
+    terrain: Terrain | None = None,
+    sites: Sites | None = None,
 ) -> FastAPI:
     """The service for some stores.
 
     Parameters
     ----------
     api_key : if given, requests for data and metrics must carry it
-    cors : the origins of other web pages that may call the service, or ``*``
+    cors : the origins of other web pages that may read from the service, or ``*``
+    weather, terrain : for yields and weather files. With no weather they carry stand-ins; with no terrain, no shade.
+    sites : where to build places on request. With none, the service writes no store.
     """
+    stores = list(stores)
     registry = CollectorRegistry()
-    ProcessCollector(registry=registry)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with building(sites) if sites else nullcontext():
+            yield
+
     outermost_first = [Middleware(Monitoring, registry)]
     if cors:
         allowed = ["X-API-Key", "Authorization", "If-None-Match"]
@@ -57,21 +77,30 @@ def create_app(
         description=_DESCRIPTION,
         docs_url=None,
         redoc_url=None,
+        lifespan=lifespan,
         middleware=outermost_first,
         dependencies=[Depends(only_known_parameters)],
     )
-    app.state.catalog, app.state.registry = Catalog.open(stores), registry
+    app.state.catalog = Catalog({}) if sites and not stores else Catalog.open(stores)
+    app.state.surroundings, app.state.sites = Surroundings(weather, terrain), sites
+    app.state.registry, app.state.keyed = registry, bool(api_key)
     handle_errors(app)
-    for subject in series, maps, summary, coverage, tmy:
+    for subject in series, maps, summary, coverage, tmy, horizon:
         app.include_router(subject.router, responses=problems(Problem))
     app.include_router(nsrdb.router, responses=problems(NsrdbProblem))
     app.include_router(pvgis.router, responses=problems(PvgisProblem))
+    app.include_router(on_demand.router, responses=problems(Problem), include_in_schema=sites is not None)
     app.include_router(status.router)
     web.mount(app)
     return app
 
 
 def from_environment() -> FastAPI:
-    """The factory for an ASGI server: ``SATMAP_STORES`` and ``SATMAP_CORS`` are JSON lists, ``SATMAP_API_KEY`` text."""
+    """The factory for an ASGI server.
+
+    ``SATMAP_STORES`` and ``SATMAP_CORS`` are JSON lists. ``SATMAP_API_KEY``, ``SATMAP_WEATHER`` and
+    ``SATMAP_TERRAIN`` are text, as ``serve`` takes it.
+    """
     stores, cors = (json.loads(os.environ.get(name, "[]")) for name in ("SATMAP_STORES", "SATMAP_CORS"))
-    return create_app(stores, api_key=os.environ.get("SATMAP_API_KEY"), cors=cors)
+    weather, terrain = open_weather(os.environ.get("SATMAP_WEATHER")), open_terrain(os.environ.get("SATMAP_TERRAIN"))
+    return create_app(stores, api_key=os.environ.get("SATMAP_API_KEY"), cors=cors, weather=weather, terrain=terrain)

@@ -10,8 +10,9 @@ from fastapi.responses import JSONResponse, Response
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
-from satmap.errors import NotCoveredError, SatmapError, StoreError
+from satmap.errors import DamagedStoreError, NotCoveredError, SatmapError, StoreError
 from satmap.products.catalog import OutsideError
+from satmap.services import ServiceError
 
 from .limits import RETRY_AFTER_SECONDS
 
@@ -73,7 +74,20 @@ def handle_errors(app: FastAPI) -> None:
     async def refused(request: Request, error: SatmapError) -> Response:
         status = 404 if isinstance(error, NotCoveredError) else 422
         details = {"coverage": error.coverage, "backfill": error.backfill} if isinstance(error, OutsideError) else {}
-        return error_reply(request.scope["path"], status, str(error), None, **details)
+        offer = ". Or have this server build it: POST lat and lon to /v1/sites"
+        message = str(error) + offer * bool(details.get("backfill") and request.app.state.sites)
+        return error_reply(request.scope["path"], status, message, None, **details)
+
+    @app.exception_handler(ServiceError)
+    async def let_down(request: Request, error: ServiceError) -> Response:
+        log.error("%s", error)
+        return error_reply(request.scope["path"], 502, str(error))
+
+    @app.exception_handler(DamagedStoreError)
+    async def damaged(request: Request, error: DamagedStoreError) -> Response:
+        log.error("%s", error)
+        message = "a store is damaged; the log says where. Its owner can mend it with `satmap verify STORE --repair`"
+        return error_reply(request.scope["path"], 500, message)
 
     @app.exception_handler(StoreError)
     async def unreadable(request: Request, error: StoreError) -> Response:
@@ -94,7 +108,11 @@ def handle_errors(app: FastAPI) -> None:
 
 
 def _sentence(fault: Mapping[str, Any]) -> str:
+    if not fault["loc"]:
+        return f"the body must be one JSON object: {fault['msg']}"
     name = fault["loc"][-1]
+    if fault["type"] == "extra_forbidden":
+        return f"{name!r} is not a field of this request"
     if fault["type"] == "missing":
         return f"{name}: is required"
     return f"{name}: {fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"

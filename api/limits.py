@@ -14,3 +14,15 @@ MAX_RUNNING = 3
 MAX_WAITING = 64
 MAX_WAIT_SECONDS = 20
 RETRY_AFTER_SECONDS = 5
+
+MAX_JOBS = 16
+"""Sites being built or waiting. One is built at a time."""
+
+JOBS_RETRY_AFTER_SECONDS = 300
+MAX_SITE_DAYS = 3660
+MAX_SITES = 500
+SITES_GB = 10.0
+"""What all sites together may take, unless ``--max-gb`` says otherwise."""
+
+KEPT_FREE_BYTES = 200_000_000
+MAX_BODY_BYTES = 4096

@@ -1,14 +1,26 @@
 """A log line and Prometheus metrics for each request."""
 
 import logging
+import os
 import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from urllib.parse import parse_qsl, quote, urlencode
 
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+import psutil
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Metric, ProcessCollector, generate_latest
+from prometheus_client.multiprocess import MultiProcessCollector, mark_process_dead
+from prometheus_client.registry import Collector
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 log = logging.getLogger("satmap.api.requests")
+
+SHARED_METRICS = "PROMETHEUS_MULTIPROC_DIR"
+"""The variable that names the folder in which several workers keep their metrics. Set it before they start."""
 
 _PRIVATE = {"api_key", "email", "full_name", "affiliation"}
 """NSRDB clients send these with every request, and the key may be their real NSRDB key."""
@@ -21,7 +33,9 @@ class Monitoring:
         self.app = app
         self.count = Counter("satmap_requests", "Requests answered", ["route", "status"], registry=registry)
         self.seconds = Histogram("satmap_request_seconds", "Time to answer", ["route"], registry=registry)
-        self.active = Gauge("satmap_requests_active", "Requests running or waiting", registry=registry)
+        self.active = Gauge(
+            "satmap_requests_active", "Requests running or waiting", registry=registry, multiprocess_mode="livesum"
+        )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -50,6 +64,38 @@ class Monitoring:
             self.seconds.labels(route).observe(elapsed)
             client = (scope.get("client") or ["-"])[0]
             log.info("%s %s %s %d %d B %.0f ms", client, scope["method"], _target(scope), status, size, elapsed * 1e3)
+
+
+def metrics_text(own: CollectorRegistry) -> bytes:
+    """The metrics of this process, or of all workers if there are several, whichever of them is asked."""
+    registry = CollectorRegistry()
+    if not (folder := os.environ.get(SHARED_METRICS)):
+        registry.register(own)
+        ProcessCollector(registry=registry)
+        return generate_latest(registry)
+    pids = [int(path.stem.rpartition("_")[2]) for path in Path(folder).glob("gauge_livesum_*.db")]
+    living = list(filter(psutil.pid_exists, pids))
+    for pid in set(pids).difference(living):
+        with suppress(FileNotFoundError):  # another worker was first
+            mark_process_dead(pid, folder)
+    MultiProcessCollector(registry, folder)
+    registry.register(_Workers(living))
+    return generate_latest(registry)
+
+
+@dataclass(frozen=True, eq=False)
+class _Workers(Collector):
+    """The usual metrics of a process, for each worker."""
+
+    pids: list[int]
+
+    def collect(self) -> Iterable[Metric]:
+        families: dict[str, Metric] = {}
+        for pid in self.pids:
+            for metric in ProcessCollector(pid=partial(str, pid), registry=None).collect():
+                family = families.setdefault(metric.name, Metric(metric.name, metric.documentation, metric.type))
+                family.samples += [sample._replace(labels={"pid": str(pid)}) for sample in metric.samples]
+        return families.values()
 
 
 def _target(scope: Scope) -> str:

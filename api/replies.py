@@ -26,9 +26,9 @@ def json_reply(content: Any, store: Store | None = None, notes: Iterable[str] = 
     return Response(body, media_type="application/json", headers=_labels(store, notes))
 
 
-def file_reply(body: bytes, media_type: str, filename: str, store: Store, notes: Iterable[str] = ()) -> Response:
+def file_reply(body: bytes, media_type: str, filename: str, store: Store | None, notes: Iterable[str] = ()) -> Response:
     """A file to save, or a picture or page to show. A simulated store's files have it in their name."""
-    name = re.sub(r"[^\w.+-]", "_", ("simulated_" if store.simulated else "") + filename, flags=re.ASCII)
+    name = re.sub(r"[^\w.+-]", "_", ("simulated_" if store and store.simulated else "") + filename, flags=re.ASCII)
     disposition = "inline" if media_type.startswith(("image/png", "text/html")) else "attachment"
     headers = _labels(store, notes) | {"Content-Disposition": f'{disposition}; filename="{name}"'}
     return Response(body, media_type=media_type, headers=headers)

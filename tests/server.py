@@ -1,8 +1,11 @@
 """A real server on loopback, for tests that need more than a test client."""
 
 import socket
+import subprocess
+import sys
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 
 import uvicorn
 
@@ -24,3 +27,16 @@ def serving(*stores, **options):
         finally:
             server.should_exit = True
             thread.join(30)
+
+
+@contextmanager
+def serve_command(*arguments, program=None):
+    """Run ``satmap serve`` on a free port, and yield its base URL and its process."""
+    command = [program or Path(sys.executable).with_name("satmap"), "serve", *arguments, "--port=0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            line = next((line for line in process.stdout if line.startswith("Serving on")), None)
+            assert line, process.stderr.read()
+            yield line.split()[2], process
+        finally:
+            process.terminate()

@@ -1,6 +1,6 @@
 """Maps of irradiation."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
@@ -11,12 +11,15 @@ from satmap.render import geotiff_bytes, png_bytes
 
 from ..limits import MAX_MAP_CELLS
 from ..parameters import MinCoverage, Model, StoreName, Stores, one_of
+from ..recent import Recent
 from ..replies import file_reply, ranged
 
 router = APIRouter(tags=["Data"])
 
 _PATH = "/v1/maps/{variable}/{period}.{format}"
 _FORMATS = {"tif": (geotiff_bytes, "image/tiff"), "png": (png_bytes, "image/png")}
+_RECENT: Recent[tuple[bytes, str, list[str]]] = Recent(6)
+"""GDAL reads a GeoTIFF in many ranges, each a request."""
 _FILE = {"content": {media_type: {} for _, media_type in _FORMATS.values()}}
 
 
@@ -40,16 +43,13 @@ def irradiation(
 ) -> Response:
     """`tif` is a cloud-optimised GeoTIFF in EPSG:4326: band 1 in kWh/m²/day, band 2 its coverage. `png` is a figure."""
     check_choice("format", format, _FORMATS)
-    raster = irradiation_map(
-        stores.named(store),
-        variable,
-        period,
-        bbox=bbox or None,
-        model=model,
-        min_coverage=min_coverage,
-        max_cells=MAX_MAP_CELLS,
-    )
     write, media_type = _FORMATS[format]
-    source = stores.stores[raster.tags["store"]]
-    reply = file_reply(write(raster), media_type, f"satmap_{variable}_{period}.{format}", source, map_notes(raster))
+
+    def made() -> tuple[bytes, str, list[str]]:
+        options: dict[str, Any] = {"bbox": bbox or None, "model": model, "min_coverage": min_coverage}
+        raster = irradiation_map(stores.named(store), variable, period, max_cells=MAX_MAP_CELLS, **options)
+        return write(raster), raster.tags["store"], map_notes(raster)
+
+    body, source, notes = _RECENT.get(request, (variable, period, format, bbox, model, min_coverage, store), made)
+    reply = file_reply(body, media_type, f"satmap_{variable}_{period}.{format}", stores.stores[source], notes)
     return ranged(reply, request)

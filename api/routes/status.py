@@ -1,9 +1,11 @@
 """For whoever runs the server. Neither route waits behind requests for data."""
 
 from fastapi import APIRouter, Request, Response
-from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client import CONTENT_TYPE_LATEST
 
 from satmap import __version__
+
+from ..monitoring import metrics_text
 
 router = APIRouter(tags=["Operations"])
 
@@ -16,4 +18,4 @@ async def health() -> dict[str, str]:
 
 @router.get("/metrics", summary="Prometheus metrics", response_class=Response)
 async def metrics(request: Request) -> Response:
-    return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)
+    return Response(metrics_text(request.app.state.registry), media_type=CONTENT_TYPE_LATEST)

@@ -9,6 +9,7 @@ import orjson
 from fastapi import APIRouter, Query, Response
 from matplotlib.colors import to_hex
 
+from satmap.arrays import FloatArray
 from satmap.grid import Box, check_point
 from satmap.models.aggregate import MIN_COVERAGE
 from satmap.products.maps import irradiation_map
@@ -27,6 +28,9 @@ router = APIRouter(prefix="/web/data")
 _MOST_CELLS_A_SIDE = 700
 _MOST_LABELS = 1500
 _MOST_MATCHES = 8
+_IN_SIGHT = (-170.0, -57.0, -33.0, 65.0)
+_OUTLINE_STEPS = 4000
+"""Across an outline's box. Finer wiggles are dropped, which a continent has by the hundred thousand."""
 _PALETTE = [to_hex(colour) for colour in COLOURS(np.arange(COLOURS.N))]
 
 
@@ -58,8 +62,10 @@ def map_values(
 
 
 @router.get("/outline")
-def outline(stores: Stores, store: str) -> Response:
-    """Shores and borders round a store as lists of (lat, lon), and its largest towns."""
+def outline(stores: Stores, store: str | None = None) -> Response:
+    """Shores and borders round a store, or round all that GOES sees, as lists of (lat, lon); and the largest towns."""
+    if store is None:
+        return json_reply(_outline(_IN_SIGHT))
     check_choice("store", store, stores.stores)
     return json_reply(_outline(stores.stores[store].grid.bbox))
 
@@ -82,9 +88,15 @@ def _outline(box: Box) -> bytes:
     margin = min(max(2 * (east - west), 2 * (north - south), 6.0), 25.0)
     around = west - margin, max(south - margin, -90.0), east + margin, min(north + margin, 90.0)
     layers = {
-        name: [np.ascontiguousarray(line[:, ::-1].astype(float).round(3)) for line in lines]
+        name: [_thinned(line, (around[2] - around[0]) / _OUTLINE_STEPS) for line in lines]
         for name, lines in vars(borders_in(around)).items()
     }
     near = west - margin / 6, south - margin / 6, east + margin / 6, north + margin / 6
     content = {"bbox": around, **layers, "towns": towns_in(near, _MOST_LABELS)}
     return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _thinned(line: FloatArray, step: float) -> FloatArray:
+    """As (lat, lon), without the points that lie in the same square of `step` degrees as the one before."""
+    moves = np.diff(line // step, axis=0).any(axis=1)
+    return np.ascontiguousarray(line[np.r_[True, moves[:-1], True][: len(line)], ::-1].astype(float).round(3))

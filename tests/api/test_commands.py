@@ -2,15 +2,13 @@
 
 import signal
 import socket
-import subprocess
-import sys
-from pathlib import Path
 
 import httpx
 import pytest
 import rasterio
 
 from tests.products.conftest import LAT, LON
+from tests.server import serve_command
 
 POINT = ("--lat", LAT, "--lon", LON)
 
@@ -51,6 +49,8 @@ def test_map_says_why_a_month_is_no_data(satmap_cli, years_path, tmp_path):
         (("map", "--period", "2020", "-o", "out.jpg"), ".tif or .png"),
         (("serve", "absent.zarr"), "no satmap store"),
         (("serve", "--api-key", ""), "empty"),
+        (("serve", "--source", "goes-east"), "--on-demand"),
+        (("serve", "--on-demand", "sites", "--source", "goes-eest", "--port", 0), "goes-east"),
     ],
 )
 def test_an_error_is_one_line_and_writes_nothing(satmap_cli, years_path, tmp_path, monkeypatch, command, named):
@@ -68,15 +68,10 @@ def test_serve_on_a_port_in_use(satmap_cli, years_path):
 
 
 def test_serve_answers_logs_and_stops_on_ctrl_c(years_path, imaged_path):
-    command = [Path(sys.executable).with_name("satmap"), "serve", years_path, imaged_path, "--port=0", "--api-key=k"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            url = next(line for line in process.stdout if line.startswith("Serving on")).split()[2]
-            assert httpx.get(f"{url}/v1/coverage").status_code == 401
-            stores = httpx.get(f"{url}/v1/coverage", headers={"X-API-Key": "k"}).json()["stores"]
-            process.send_signal(signal.SIGINT)
-            log = process.communicate(timeout=30)[1]
-        finally:
-            process.kill()
+    with serve_command(years_path, imaged_path, "--api-key=k") as (url, process):
+        assert httpx.get(f"{url}/v1/coverage").status_code == 401
+        stores = httpx.get(f"{url}/v1/coverage", headers={"X-API-Key": "k"}).json()["stores"]
+        process.send_signal(signal.SIGINT)
+        log = process.communicate(timeout=30)[1]
     assert [store["name"] for store in stores] == ["years", "imaged"]
     assert (process.returncode, log.count("GET /v1/coverage"), "Traceback" in log) == (0, 2, False)

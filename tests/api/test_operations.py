@@ -126,3 +126,15 @@ def test_overload_is_turned_away_while_health_answers(years_path, monkeypatch, w
         assert {(reply.status_code, reply.headers["retry-after"]) for reply in refused} == {(503, "5")}
         assert [reply.result().status_code for reply in replies] == [200] * served
         assert client.get(SERIES).status_code == 200
+
+
+def test_a_map_is_made_once_for_all_its_ranges_and_again_when_the_store_changes(growing, monkeypatch):
+    reads, monthly = [], Store.monthly
+    monkeypatch.setattr(Store, "monthly", lambda *arguments: reads.append(arguments[3]) or monthly(*arguments))
+    client, target = TestClient(create_app([growing])), "/v1/maps/ghi/01.tif"
+    size = int(client.head(target).headers["content-length"])
+    parts = [client.get(target, headers={"Range": f"bytes={at}-{at + 499}"}).content for at in range(0, size, 500)]
+    assert (b"".join(parts), len(reads)) == (client.get(target).content, 1)
+    assert client.get(target, params={"min_coverage": 0.5}).content != b"".join(parts)
+    write_hourly_store(growing, CELL, "2020-01", "2021-02")
+    assert client.get(target).content != b"".join(parts)

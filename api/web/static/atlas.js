@@ -65,9 +65,19 @@ export class Atlas {
     for (const [lines, weight, opacity] of [[states, 0.7, 0.45], [lakes, 0.6, 0.6], [land, 1.3, 0.9], [countries, 1.3, 0.9]]) {
       L.polyline(lines, { className: "border", weight, opacity, interactive: false }).addTo(this.map);
     }
-    this.map.setMaxBounds([[south, west], [north, east]]);
+    this.around = L.latLngBounds([south, west], [north, east]);
+    this.map.setMaxBounds(this.around);
+    this.#limitZoom();
     this.towns = towns;
     this.#label();
+  }
+
+  /** Mark other stores, thickly enough for a site to show on a continent. */
+  showStores(stores) {
+    for (const { bbox: [west, south, east, north] } of stores) {
+      const corner = this.#near(south, west);
+      L.rectangle([corner, [north, corner.lng + east - west]], { className: "held", weight: 3, interactive: false }).addTo(this.map);
+    }
   }
 
   /** Draw what web/data/map gives; with nothing, clear the map. */
@@ -100,13 +110,21 @@ export class Atlas {
     const place = this.#near(lat, lon);
     const icon = L.divIcon({ className: "pin", iconSize: [17, 17] });
     this.pin = L.marker(place, { icon, interactive: false, keyboard: false, zIndexOffset: 1000 }).addTo(this.map);
-    if (this.bounds.contains(place) && !this.map.getBounds().contains(place)) this.map.panTo(place);
+    if (this.map.getBounds().contains(place)) return;
+    if (this.bounds.contains(place)) this.map.panTo(place);
+    else if (this.around?.contains(place)) this.map.fitBounds(L.latLngBounds(place, place).extend(this.bounds), { padding: [40, 40] });
   }
 
   #fit() {
     this.map.setMinZoom(0).fitBounds(this.bounds, { padding: [14, 14], animate: false });
     this.fitted = { zoom: this.map.getZoom(), centre: this.map.getCenter() };
-    this.map.setMinZoom(this.fitted.zoom - ZOOM_OUT);
+    this.#limitZoom();
+  }
+
+  /** Out as far as there are shores to show. */
+  #limitZoom() {
+    this.map.setMinZoom(0);
+    this.map.setMinZoom(Math.min(this.fitted.zoom - ZOOM_OUT, this.around ? this.map.getBoundsZoom(this.around, true) : Infinity));
   }
 
   /** The same place, on this map's side of the date line. */

@@ -3,8 +3,8 @@
 import { Atlas } from "./atlas.js";
 import { $, button, html, notice, offer, toast } from "./dom.js";
 import { daysShown, linkSeries, showPlace, showSeries, showSummary } from "./place.js";
-import { address, downloadOnClick, getJson, latestOnly } from "./server.js";
-import { FULL_COVERAGE, SPANS, View } from "./view.js";
+import { address, downloadOnClick, getJson, latestOnly, pause } from "./server.js";
+import { ANYWHERE, FULL_COVERAGE, SPANS, View } from "./view.js";
 import { daysIn, longName, number, parsePosition, periodName, positionName } from "./words.js";
 
 const TYPING_PAUSE_MS = 200;
@@ -21,7 +21,7 @@ function change(changes) {
   if (differs("store")) showStore();
   if (differs("store", "variable", "period", "partial")) showMap();
   if (differs("store", "lat", "lon")) atlas.showPin(view.lat, view.lon);
-  if (differs("store", "lat", "lon", "variable", "period", "partial", "tz")) showPlace(view, townName(), change);
+  if (differs("store", "lat", "lon", "variable", "period", "partial", "tz")) showPlace(view, townName(), change, openSite);
   if (differs("store", "lat", "lon", "variable", "period", "partial", "tz", "span", "day")) showSeries(view);
   if (differs("store", "lat", "lon", "variable")) showSummary(view);
   showControls();
@@ -38,6 +38,20 @@ function goTo(lat, lon, town = null) {
   }
 }
 
+/** Show a store that the server has just built. */
+async function openSite(store, remark) {
+  view.coverage = await getJson("v1/coverage");
+  listStores();
+  drawn = {};
+  change({ store });
+  if (remark) toast(remark);
+}
+
+function listStores() {
+  $("store").replaceChildren(...view.sources.map((each) => new Option(each === ANYWHERE ? "Anywhere GOES sees" : each.name, each.name)));
+  $("store-choice").hidden = view.sources.length < 2;
+}
+
 function showStore() {
   const { name, bbox, resolution, simulated, months } = view.source;
   atlas?.remove();
@@ -46,14 +60,18 @@ function showStore() {
   const groups = Object.entries(view.periods).filter(([, periods]) => periods.length);
   $("period").replaceChildren(...groups.map(([label, periods]) => html("optgroup", { label }, periods.map((period) => new Option(periodName(period), period)))));
   const ends = months.length ? [...new Set([months[0], months.at(-1)])].map(({ month }) => periodName(month)) : ["no month yet"];
-  $("holdings").textContent = `${name} holds ${ends.join(" to ")}, in cells of ${resolution}°, from ${simulated ? "simulated" : "GOES"} imagery.`;
+  const held = `${name} holds ${ends.join(" to ")}, in cells of ${resolution}°, from ${simulated ? "simulated" : "GOES"} imagery.`;
+  const offered = view.coverage.on_demand && "This server builds the record of any place that GOES sees, when you ask for it.";
+  $("holdings").textContent = [view.source !== ANYWHERE && held, offered].filter(Boolean).join(" ");
+  for (const id of ["layer-choice", "period-choice", "map-files"]) $(id).hidden = view.source === ANYWHERE;
+  atlas.showStores(view.coverage.stores.filter((store) => store !== view.source));
   showOutline();
 }
 
 const showOutline = latestOnly(
   $("suggestions"),
   async (signal) => {
-    const outline = await getJson("web/data/outline", { store: view.store }, signal);
+    const outline = await getJson("web/data/outline", view.source === ANYWHERE ? {} : { store: view.store }, signal);
     atlas.showOutline(outline);
     const inside = outline.towns.filter(({ lat, lon }) => view.covers(view.source, lat, lon)).slice(0, 4);
     $("suggestions").replaceChildren(...inside.map((each) => button(each.name, () => goTo(each.lat, each.lon, each))));
@@ -65,6 +83,7 @@ const showMap = latestOnly(
   $("map-frame"),
   async (signal) => {
     const { store, variable, period, minCoverage: min_coverage } = view;
+    if (view.source === ANYWHERE) return atlas.showValues(null), notice("map-notice");
     if (!period) throw new Error(`${store} holds no irradiance yet. The command satmap backfill adds a period to it.`);
     const layer = await getJson("web/data/map", { store, variable, period, min_coverage }, signal);
     atlas.showValues(layer);
@@ -99,7 +118,7 @@ function daysOn(step) {
 function linkMaps() {
   const { bbox: whole, resolution } = view.source;
   const fits = ([west, south, east, north], edges) => ((east - west) / resolution + edges) * ((north - south) / resolution + edges) < view.coverage.maps.max_cells + 0.5;
-  const bbox = fits(whole, 0) ? null : atlas.inView();
+  const bbox = !view.period || fits(whole, 0) ? null : atlas.inView();
   const possible = view.period && (!bbox || (bbox[0] < bbox[2] && bbox[1] < bbox[3] && fits(bbox, 2)));
   $("map-part").textContent = !bbox ? "" : possible ? "The files hold the part in view." : "Zoom in to download a part of this map.";
   for (const format of ["tif", "png"]) {
@@ -138,16 +157,15 @@ const search = latestOnly(
 const suggest = latestOnly(
   $("towns"),
   async (signal, text) => {
-    await new Promise((resume) => setTimeout(resume, TYPING_PAUSE_MS));
+    await pause(TYPING_PAUSE_MS, signal);
     const towns = /\p{L}{2}/u.test(text) ? await getJson("web/data/towns", { name: text }, signal) : [];
     $("towns").replaceChildren(...towns.map(({ name, region }) => new Option("", `${name}, ${region}`)));
   },
   () => $("towns").replaceChildren(),
 );
 
-function connectControls({ stores, maps }) {
-  $("store").append(...stores.map(({ name }) => new Option(name, name)));
-  $("store-choice").hidden = stores.length < 2;
+function connectControls({ maps }) {
+  listStores();
   $("variable").append(...maps.variables.map((variable) => new Option(longName(variable), variable)));
   for (const name of ["store", "variable", "span", "tz"]) $(name).onchange = () => change({ [name]: $(name).value });
   $("period").onchange = () => change({ period: $("period").value, day: null });

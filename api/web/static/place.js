@@ -3,6 +3,7 @@
 import { clearChart, heatChart, monthlyChart, seriesChart } from "./charts.js";
 import { $, figure, html, notice, offer } from "./dom.js";
 import { longTermFigures } from "./long-term.js";
+import { showOffer } from "./offer.js";
 import { address, getJson, latestOnly } from "./server.js";
 import { SPANS } from "./view.js";
 import { clearSkyOf, componentOf, dateOf, dayName, daysIn, modelOf, number, periodName, positionName, shortName } from "./words.js";
@@ -27,11 +28,12 @@ function between(data, { start, end }) {
   return Object.fromEntries(Object.entries(data).map(([name, column]) => [name, column.filter(kept)]));
 }
 
-/** The heading, the period's figures and the charts of a month. `change` alters the view. */
+/** The heading, the period's figures and the charts of a month. `change` alters the view; `built` opens a new store. */
 export const showPlace = latestOnly(
   $("details"),
   async (signal, view, name, change) => {
     hours = null;
+    showOffer(null);
     notice("place-notice");
     $("welcome").hidden = view.lat !== null;
     if (view.lat === null) return void ($("details").hidden = true);
@@ -61,10 +63,12 @@ export const showPlace = latestOnly(
     heatChart($("heat"), { time: data.time, values: data[view.variable], name: shortName(view.variable), palette: mean.palette, top, choose });
     await showSeries(view);
   },
-  ({ message, problem = {} }, view, name) => {
+  ({ message, problem = {} }, view, town, _, built) => {
     $("details").hidden = true;
+    const name = town ?? positionName(view.lat, view.lon);
+    if (problem.coverage && view.coverage.on_demand) return showOffer(view, name, built);
     if (!problem.backfill) return notice("place-notice", message);
-    notice("place-notice", html("h2", {}, `No data yet for ${name ?? positionName(view.lat, view.lon)}`), message.replace(problem.backfill, ""), html("code", {}, problem.backfill));
+    notice("place-notice", html("h2", {}, `No data yet for ${name}`), message.replace(problem.backfill, ""), html("code", {}, problem.backfill));
   },
 );
 

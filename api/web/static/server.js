@@ -20,6 +20,16 @@ export async function getJson(path, parameters, signal) {
   return content;
 }
 
+export async function postJson(path, content, signal) {
+  const options = { method: "POST", body: JSON.stringify(content), headers: { "Content-Type": "application/json" } };
+  return (await request(path, signal, 0, options)).json();
+}
+
+export async function pause(milliseconds, signal) {
+  await new Promise((resume) => setTimeout(resume, milliseconds));
+  signal?.throwIfAborted();
+}
+
 /** Make a link fetch its file, so that the key goes in a header and a refusal is shown instead of saved. */
 export function downloadOnClick(link) {
   link.addEventListener("click", async (event) => {
@@ -59,19 +69,20 @@ export function latestOnly(element, job, failed) {
   };
 }
 
-async function request(url, signal, retries = MOST_RETRIES) {
+async function request(url, signal, retries = MOST_RETRIES, options = {}) {
   const sent = key;
-  const response = await fetch(url, { signal, headers: sent ? { "X-API-Key": asBytes(sent) } : {} }).catch((error) => {
+  const headers = { ...options.headers, ...(sent && { "X-API-Key": asBytes(sent) }) };
+  const response = await fetch(url, { ...options, signal, headers }).catch((error) => {
     throw signal?.aborted ? error : new Error("The server does not answer. Is it still running?");
   });
   if (response.ok) return response;
   if (response.status === 401) {
     if (key === sent) await (asking ??= askForKey().finally(() => (asking = null)));
-    return request(url, signal, retries);
+    return request(url, signal, retries, options);
   }
   if (response.headers.has("Retry-After") && retries) {
-    await new Promise((resume) => setTimeout(resume, 1000 * (Number(response.headers.get("Retry-After")) || 5)));
-    return request(url, signal, retries - 1);
+    await pause(1000 * (Number(response.headers.get("Retry-After")) || 5), signal);
+    return request(url, signal, retries - 1, options);
   }
   const problem = await response.json().catch(() => ({}));
   throw Object.assign(new Error(problem.detail ?? `The server answered ${response.status}.`), { problem });

@@ -6,6 +6,10 @@ import { daysIn, wrapped } from "./words.js";
 export const FULL_COVERAGE = 0.65;
 export const SPANS = { day: 1, week: 7, month: 31 };
 
+/** The map of a server that builds sites, for choosing one far from its stores. It holds no values. */
+export const ANYWHERE = { name: "*", bbox: [-170, -57, -33, 65], months: [], simulated: false };
+
+const NEAR_DEGREES = 3;
 const STEPS = ["store", "variable", "period", "lat", "lon"];
 const SHARED = [...STEPS, "span", "day", "tz", "partial"];
 
@@ -41,15 +45,16 @@ export class View {
   /** Take some changes, and mend what they leave inconsistent. */
   #mend(changes) {
     Object.assign(this, changes);
-    const { stores, maps } = this.coverage;
+    const { stores, maps, on_demand } = this.coverage;
     const placed = this.lat !== null && this.lon !== null && Math.abs(this.lat) <= 90 && Math.abs(this.lon) <= 720;
     [this.lat, this.lon] = placed ? [Number(this.lat), wrapped(Number(this.lon))].map((angle) => Number(angle.toFixed(6))) : [null, null];
 
-    this.source = stores.find(({ name }) => name === this.store);
+    this.source = this.sources.find(({ name }) => name === this.store);
     if (changes.store && placed && !this.covers(this.source)) this.lat = this.lon = null;
     if (!this.source || (this.lat !== null && !this.covers(this.source))) {
       const finest = stores.filter((store) => this.covers(store)).sort((a, b) => !a.months.length - !b.months.length || a.resolution - b.resolution);
-      this.source = finest[0] ?? this.source ?? stores[0];
+      this.source = finest[0] ?? this.source ?? this.sources[0];
+      if (on_demand && this.lat !== null && !this.covers(this.source, this.lat, this.lon, NEAR_DEGREES)) this.source = ANYWHERE;
     }
     this.store = this.source.name;
     if (!maps.variables.includes(this.variable)) this.variable = "ghi";
@@ -63,8 +68,15 @@ export class View {
     this.partial = this.partial ? 1 : null;
   }
 
-  covers({ bbox: [west, south, east, north] }, lat = this.lat, lon = this.lon) {
-    return lat !== null && south <= lat && lat <= north && [lon, lon + 360].some((angle) => west <= angle && angle <= east);
+  /** The stores, and on a server that builds sites the map of anywhere. */
+  get sources() {
+    return [...this.coverage.stores, ...(this.coverage.on_demand ? [ANYWHERE] : [])];
+  }
+
+  covers(source, lat = this.lat, lon = this.lon, margin = 0) {
+    const [west, south, east, north] = source.bbox.map((edge, index) => (index < 2 ? edge - margin : edge + margin));
+    const inside = south <= lat && lat <= north && [lon, lon + 360].some((angle) => west <= angle && angle <= east);
+    return inside && lat !== null && source !== ANYWHERE;
   }
 
   /** The periods that the store can map, by group, earliest first. */
