@@ -16,9 +16,7 @@ def geotiff_bytes(raster: Raster) -> bytes:
 
     array = raster.to_xarray()
     bands = (
-        array.reset_coords("coverage")[["irradiation", "coverage"]]
-        if raster.coverage is not None
-        else array.to_dataset()
+        array.reset_coords("coverage")[[raster.name, "coverage"]] if raster.coverage is not None else array.to_dataset()
     )
     stack = bands.to_dataarray("band").astype(np.float32).rio.write_nodata(np.nan)
     stack.attrs |= array.attrs | {"long_name": tuple(bands.data_vars)}

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.ticker import MaxNLocator
@@ -50,8 +51,9 @@ def map_figure(raster: Raster, points: Sequence[Point] = ()) -> Figure:
     axes.set_title(textwrap.fill(raster.title, 64), loc="left", fontsize=12, weight="bold", pad=10, parse_math=False)
     note = raster.tags.get("note", "")
     known = np.isfinite(raster.values)
+    _draw_points(axes, [point for point in points if raster.grid.contains(*point[1:])])
     if known.any():
-        levels = scale_levels(raster.values)
+        levels = scale_levels(raster.values, raster.finest_step)
         _draw_values(axes, raster, levels)
         legend = _draw_isolines(axes, raster, levels) + ("" if known.all() else " Grey: no data.")
         footer = [raster.tags.get("caution", ""), legend.strip(), note]
@@ -59,7 +61,6 @@ def map_figure(raster: Raster, points: Sequence[Point] = ()) -> Figure:
         _draw_box(axes, "No data for this map\n" + textwrap.fill(note, 60), height=0.5, ink=_INK, paper="white")
         footer = []
     _draw_borders(axes, raster.grid)
-    _draw_points(axes, [point for point in points if raster.grid.contains(*point[1:])])
     if raster.simulated:
         _draw_box(axes, "SIMULATED DATA: not for real use", height=0.95, ink="white", paper="#b3261e")
     footer += [raster.tags.get("source", ""), "Shores and borders: GSHHG, GMT."]
@@ -130,9 +131,25 @@ def _draw_isolines(axes: Axes, raster: Raster, levels: FloatArray) -> str:
         return ""
     lon, lat = raster.grid.lon[some], raster.grid.lat[some]
     lines = axes.contour(lon, lat, smooth, crossed, colors="white", linewidths=0.7, alpha=0.9)
-    for label in axes.clabel(lines, fmt="%g", fontsize=7.5, colors=_INK):
+    for label in axes.clabel(lines, fmt="%g", fontsize=7.5, colors=_INK, manual=_clear_of_names(axes, lines)):
         label.set_path_effects(_HALO)
-    return f"White isolines every {levels[1] - levels[0]:g} {raster.unit}, lightly smoothed."
+    return f"White isolines every {f'{levels[1] - levels[0]:g} {raster.unit}'.strip()}, lightly smoothed."
+
+
+def _clear_of_names(axes: Axes, lines: ContourSet) -> list[FloatArray] | bool:
+    """Where each isoline is furthest from the stations' names, other labels and the frame. False with no names."""
+    if not axes.texts:
+        return False
+    room, frame = 0.2 * axes.figure.dpi, axes.bbox
+    taken, places = [name.get_window_extent().padded(room / 3).get_points() for name in axes.texts], []
+    for line in (line for level in lines.allsegs for line in level if len(line)):
+        dots = axes.transData.transform(line)
+        gaps = [np.hypot(*np.maximum(np.maximum(low - dots, dots - high), 0).T) for low, high in taken]
+        clearance = np.min([*gaps, *(dots - frame.min).T, *(frame.max - dots).T], axis=0)
+        if clearance.max() > room and np.ptp(dots, axis=0).max() > 2 * room:
+            places.append(line[clearance.argmax()])
+            taken.append(dots[[clearance.argmax()] * 2])
+    return places
 
 
 def _draw_borders(axes: Axes, grid: Grid) -> None:

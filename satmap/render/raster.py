@@ -32,6 +32,10 @@ class Raster:
     title: str = ""
     unit: str = "kWh/m²/day"
     tags: Mapping[str, str] = field(default_factory=dict)
+    name: str = "irradiation"
+    """Of the values, as a band or an array."""
+    finest_step: float = 0.0
+    """What the data can resolve: isolines are no closer. Zero leaves them to the range of the values."""
 
     def __post_init__(self) -> None:
         for name, band in ("values", self.values), ("coverage", self.coverage):
@@ -59,7 +63,7 @@ class Raster:
             {"lat": grid.lat, "lon": grid.lon}
             | ({} if self.coverage is None else {"coverage": (cells, self.coverage)}),
             cells,
-            "irradiation",
+            self.name,
             {"title": self.title, "units": self.unit, **self.tags},
         )
         for name, axis, subject, towards in ("lat", "Y", "latitude", "north"), ("lon", "X", "longitude", "east"):
