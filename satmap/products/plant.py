@@ -33,6 +33,9 @@ LOSSES = {
 }
 """In the order in which they act."""
 
+TRACKER_GCR = 0.3
+"""That of PVWatts in SAM. Trackers stand in rows, and a lone one would promise some 4 % too much."""
+
 _MODULE_EFFICIENCY = 0.19
 _COATING = 1.3
 """Refractive index of the glass's anti-reflective coating."""
@@ -80,7 +83,9 @@ class Plant:
         plane = {each.name: given.pop(each.name) for each in fields(Plane) if each.name in given}
         if unknown := given.keys() - ({each.name for each in fields(cls)} - {"plane", "free_tilt"}):
             raise InputError(f"{min(unknown)!r} is not an option of a plant")
-        if "max_angle" in plane and not plane.get("tracker"):
+        if plane.get("tracker"):
+            plane.setdefault("gcr", TRACKER_GCR)
+        elif "max_angle" in plane:
             raise InputError("max_angle: applies to a tracker only; add tracker")
         return cls(kwp, Plane(**plane), free_tilt="tilt" not in plane and not plane.get("tracker"), **given)
 
@@ -88,6 +93,10 @@ class Plant:
         """This plant at a tilt, and at another azimuth if one is given [°]."""
         plane = replace(self.plane, tilt=float(tilt), azimuth=self.plane.azimuth if azimuth is None else azimuth)
         return replace(self, plane=plane, free_tilt=False)
+
+    def at_latitude(self, lat: float) -> "Plant":
+        """This plant at the rule of thumb's tilt, for when the best one cannot be sought."""
+        return self.tilted(min(round(abs(lat)), 60))
 
     def describe(self) -> dict[str, Any]:
         """The settings in force, but for the plane's, for an output's metadata."""

@@ -12,7 +12,7 @@ from ..weather import WEATHER
 from ..zones import parse_zone
 from .frequency import CALENDAR, FREQUENCIES, frequency_name
 from .planes import TRANSPOSITIONS, Plane
-from .plant import MOUNTINGS, OUTPUTS, Plant
+from .plant import MOUNTINGS, OUTPUTS, TRACKER_GCR, Plant
 from .variables import COMPONENTS, IRRADIANCE, MODELS, PLANE_OF_ARRAY, check_choice, check_range
 
 VARIABLES = (*IRRADIANCE, *PLANE_OF_ARRAY, *WEATHER, *OUTPUTS, "quality", "coverage")
@@ -38,7 +38,10 @@ PLANE_OPTIONS = {
     "azimuth": _number("Degrees clockwise from north: 0 north, 90 east, 180 south. By default, towards the equator."),
     "tracker": Option(bool, False, "A one-axis tracker, by default horizontal and north-south."),
     "max_angle": _number("The tracker's rotation limit in degrees; 60 by default."),
-    "gcr": _number("Ground coverage ratio. Trackers backtrack if it is given, and a plant's rows shade each other."),
+    "gcr": _number(
+        "Ground coverage ratio. Trackers backtrack if it is given, and a plant's rows shade each other. "
+        f"A plant's trackers have {TRACKER_GCR:g} by default."
+    ),
     "transposition": Option(str | None, None, "hdkr (the default) or perez.", TRANSPOSITIONS),
     "albedo": _number("Of the ground; 0.2 by default."),
 }

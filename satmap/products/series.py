@@ -218,7 +218,7 @@ def _at_the_site(
         about["weather"] = {"source": air.source, "stand_ins": False, "altitude": round(altitude)}
     if plant:
         if plant.free_tilt:
-            plant = plant.tilted(min(round(abs(cell["lat"])), 60))
+            plant = plant.at_latitude(cell["lat"])
             notes.append(f"No tilt is given, so the plant's is {plant.plane.tilt:g} degrees, from its latitude.")
         whole = complete_weather(
             air.data if air else added.resample("h").first(), altitude, air.source if air else None

@@ -76,17 +76,18 @@ class Record:
     weather_source: str | None = None
 
     def between(self, first_year: int | None, last_year: int | None) -> "Record":
-        """The part from one calendar year of UTC to another, both included. None leaves an end open."""
+        """The part from one calendar year to another, both included, in UTC or in standard time. None is open."""
         if first_year is None and last_year is None:
             return self
         if first_year is not None and last_year is not None and last_year < first_year:
             raise InputError(f"the last year, {last_year}, is before the first, {first_year}; swap them")
-        years = self.data.index.tz_convert("UTC").year
-        inside = (years >= (first_year or years.min())) & (years <= (last_year or years.max()))
-        if not inside.any():
+        times = self.data.index.tz_convert("UTC")
+        years, local = times.year, (times + pd.Timedelta(hours=self.location.utc_offset)).year
+        inside, locally = ((each >= (first_year or 0)) & (each <= (last_year or 9999)) for each in (years, local))
+        if not (inside & locally).any():
             asked = f"{first_year or 'the start'} to {last_year or 'the end'}"
             raise InputError(f"no data from {asked}: {self.source} runs from {years.min()} to {years.max()}")
-        return replace(self, data=self.data[inside])
+        return replace(self, data=self.data[inside | locally])
 
 
 def whole_months(record: Record) -> tuple[pd.DataFrame, pd.DataFrame]:

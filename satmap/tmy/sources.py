@@ -2,35 +2,58 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timedelta, timezone
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pvlib.atmosphere import rh_from_tdew
 
-from ..clearsky import merra2
 from ..errors import InputError
 from ..models.quality import Quality
 from ..products.notes import UPDATING, doubts
-from ..products.series import describe_point
+from ..products.series import describe_point, site_altitude
 from ..products.summary import whole_record
-from ..stations.qc import Flag, Site, check, hourly_means
+from ..stations.qc import Flag, Site, check
 from ..store import Store
 from ..tables import Table
+from ..terrain import Terrain
+from ..terrain.source import horizon_at
+from ..times import HOUR, to_index, to_seconds
+from ..weather import Weather, WeatherSource
+from ..weather.files import granule_weather, hourly_weather
+from ..weather.files import table_weather as table_weather
 from .record import IRRADIANCE, WEATHER, Location, Origin, Record
 
-_MERRA2_NAMES = ("T2M", "QV2M", "PS", "U10M", "V10M")
 _LISTED_FAULTS = 10
 
 
-def store_record(store: Store, lat: float, lon: float, model: str = "cim") -> Record:
-    """The irradiance of the cell that holds a point, placed at the cell's centre."""
+def store_record(
+    store: Store,
+    lat: float,
+    lon: float,
+    model: str = "cim",
+    *,
+    weather: WeatherSource | None = None,
+    terrain: Terrain | None = None,
+    years: tuple[int | None, int | None] = (None, None),
+) -> Record:
+    """The irradiance of the cell that holds a point, placed at the cell's centre.
+
+    Parameters
+    ----------
+    weather : adds its columns, for the point's own height
+    terrain : gives the point's height, and the record's `horizon`
+    years : the first and the last to keep; no weather is asked for beyond them
+    """
     cell = describe_point(store, lat, lon)["cell"]
     data = whole_record(store, lat, lon, model)
     bridged = (data["quality"] & int(Quality.GAP_INTERPOLATED) > 0) * int(Origin.INTERPOLATED)
     origin, warnings = pd.DataFrame(dict.fromkeys(IRRADIANCE, bridged)), [UPDATING] * store.updating + doubts(data)
-    location = Location(cell["lat"], cell["lon"], cell["altitude"])
-    return Record(data, location, f"{store.name} ({model})", origin, warnings=warnings, simulated=store.simulated)
+    horizon, notes = horizon_at(terrain, lat, lon)
+    location = Location(cell["lat"], cell["lon"], site_altitude(horizon, cell["altitude"]))
+    source = f"{store.name} ({model})"
+    record = Record(data, location, source, origin, notes, warnings, store.simulated, horizon).between(*years)
+    return weather_from(record, weather, lat, lon) if weather else record
 
 
 def station_record(table: Table, site: Site) -> Record:
@@ -54,20 +77,23 @@ def station_record(table: Table, site: Site) -> Record:
         warnings.append(f"{len(checked.faults) - _LISTED_FAULTS} more faults are left out; `satmap qc` lists them.")
     warnings += [checked.clock.remark] if checked.clock.remark else []
     location = Location(site.lat, site.lon, site.altitude)
-    return Record(sound.join(_hourly_weather(table)), location, table.name, warnings=warnings)
-
-
-def table_weather(table: Table) -> pd.DataFrame:
-    """The hourly weather of a station's table, or of one with MERRA-2's columns and units."""
-    weather = _hourly_weather(table)
-    if weather.columns.empty:
-        table.require(*WEATHER)
-    return weather
+    return Record(sound.join(hourly_weather(table)), location, table.name, warnings=warnings, simulated=table.simulated)
 
 
 def merra2_weather(paths: Sequence[Path], location: Location) -> pd.DataFrame:
     """The hourly weather at a place from MERRA-2's ``tavg1_2d_slv_Nx`` granules."""
-    return _from_merra2(merra2.site_series(paths, location.lat, location.lon, location.altitude, _MERRA2_NAMES))
+    return granule_weather(paths, location.lat, location.lon, location.altitude)
+
+
+def weather_from(record: Record, source: WeatherSource, lat: float | None = None, lon: float | None = None) -> Record:
+    """The record with a source's weather in place of its own, at the record's location or at a point near it."""
+    place, hours = record.location, to_seconds(_local_hours(record))
+    lat, lon = place.lat if lat is None else lat, place.lon if lon is None else lon
+    weather = source.hourly(lat, lon, place.altitude, int(hours[0]), int(hours[-1]) + HOUR)
+    record = replace(record, simulated=record.simulated or weather.simulated)
+    if weather.data.isna().all(axis=None):
+        return replace(record, warnings=record.warnings + weather.notes)
+    return replace(_joined(record, weather), notes=record.notes + weather.notes)
 
 
 def with_weather(record: Record, weather: pd.DataFrame, source: str) -> Record:
@@ -78,34 +104,25 @@ def with_weather(record: Record, weather: pd.DataFrame, source: str) -> Record:
             f"{source} has no weather for the period of {record.source}: "
             f"it runs from {weather.index[0]:%Y-%m-%d} to {weather.index[-1]:%Y-%m-%d}"
         )
-    data = record.data.drop(columns=list(WEATHER), errors="ignore").join(weather)
-    return replace(record, data=data, source=f"{record.source} with weather from {source}")
+    return _joined(record, Weather(weather, source))
 
 
-def _hourly_weather(table: Table) -> pd.DataFrame:
-    table = replace(table, data=table.data.filter([*WEATHER, *_MERRA2_NAMES]))
-    if pd.Timedelta(hours=1) < table.interval <= pd.Timedelta(hours=6):
-        # Synoptic readings keep their own hours; the spline of the gap rules joins them.
-        hours = table.data.groupby(table.middles.floor("h")).first()
-    else:
-        hours = hourly_means(table)
-    return hours.filter(WEATHER).combine_first(_from_merra2(hours))
+def _joined(record: Record, weather: Weather) -> Record:
+    own = record.data.drop(columns=list(WEATHER), errors="ignore")
+    beyond = _local_hours(record).difference(own.index).intersection(weather.data.index)
+    data = own.reindex(own.index.union(beyond)).join(weather.data.dropna(axis=1, how="all"))
+    if "quality" in own:
+        data["quality"] = data["quality"].fillna(0).astype(own["quality"].dtype)
+    source = f"{record.source} with weather from {weather.source}"
+    return replace(record, data=data, source=source, weather_source=weather.source)
 
 
-def _from_merra2(fields: pd.DataFrame) -> pd.DataFrame:
-    """Our names and units from NASA's: K, kg of vapour per kg of air, Pa, and wind towards east and north."""
-    weather = pd.DataFrame(index=fields.index)
-    if "T2M" in fields:
-        weather["temp_air"] = fields["T2M"] - 273.15
-    if (pressure := fields.get("PS", fields.get("pressure"))) is not None:
-        weather["pressure"] = pressure
-    if "QV2M" in fields and "temp_air" in weather and pressure is not None:
-        vapour = pressure * fields["QV2M"] / (0.622 + 0.378 * fields["QV2M"])
-        # Magnus's formula, with the constants that pvlib's humidity functions use, solved for the dew point.
-        saturation = np.log(vapour.where(vapour > 0) / 611.2)
-        weather["temp_dew"] = np.minimum(243.12 * saturation / (17.62 - saturation), weather["temp_air"])
-        weather["relative_humidity"] = rh_from_tdew(weather["temp_air"], weather["temp_dew"])
-    if "U10M" in fields and "V10M" in fields:
-        weather["wind_speed"] = np.hypot(fields["U10M"], fields["V10M"])
-        weather["wind_direction"] = np.degrees(np.arctan2(-fields["U10M"], -fields["V10M"])) % 360
-    return weather
+def _local_hours(record: Record) -> pd.DatetimeIndex:
+    """The record's hours, and those by which a local month outlasts a record that is cut at a month of UTC."""
+    first, last = record.data.index.min(), record.data.index.max()
+    offset = record.location.utc_offset
+    zone = timezone(timedelta(hours=offset))
+    before, after = first.tz_convert(zone), last.tz_convert(zone)
+    start = before.normalize() if before.day == 1 and before.hour <= offset else first
+    end = after.replace(hour=23) if after.is_month_end and after.hour >= 23 + offset else last
+    return to_index(np.arange(int(start.timestamp()), int(end.timestamp()) + 1, HOUR))

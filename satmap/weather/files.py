@@ -73,8 +73,8 @@ class TableWeather:
             first, last = self.data.index[[0, -1]]
             notes.append(f"{self.name} has no weather for this period: it runs from {first:%F} to {last:%F}.")
         values = np.where(rows[:, None] >= 0, self.data.to_numpy()[rows], np.nan)
-        simulated = getattr(self.table, "simulated", False)
-        return Weather(pd.DataFrame(values, to_index(hours), list(WEATHER)), self.name, notes, simulated=simulated)
+        data = pd.DataFrame(values, to_index(hours), list(WEATHER))
+        return Weather(data, self.name, notes, simulated=self.table.simulated)
 
     def _calendar(self, own: IntArray) -> IntArray | None:
         """The row for each hour of a common year, or -1; None unless the table holds a year, once."""

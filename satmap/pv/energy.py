@@ -1,0 +1,144 @@
+"""A plant's energy: by the hour, by the month and in the long term, with each loss."""
+
+import calendar
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import NotCoveredError
+from ..models import aggregate
+from ..products.notes import partly_seen
+from ..products.plant import LOSSES, Plant, run_plant
+from ..products.summary import ADVISED_YEARS, DAYS_IN_MONTH, HORIZONS, KWH_PER_DAY, LEVELS, MIN_YEARS, exceedance
+from ..products.variables import SIMULATED, check_range, seen_enough
+from ..times import HOUR, iso, to_seconds
+from ..tmy.local_months import local_months
+from ..tmy.record import Record
+from ..weather import Weather, complete_weather
+from .orientation import best_orientation
+
+_STAGES = [f"before_{name}" for name in LOSSES]
+
+
+@dataclass(frozen=True)
+class Yield:
+    """What a plant gives on a record."""
+
+    plant: Plant
+    """As it was run, with its tilt chosen."""
+    best: bool
+    """Whether that tilt is the best one."""
+    record: Record
+    weather: Weather
+    hourly: pd.DataFrame
+    """``ac_power`` [W], the ``poa_*`` behind the horizon [W/m²], ``temp_cell``, ``temp_air`` [°C] and ``wind_speed``
+    [m/s] for every hour of the record's local months, labelled by its start in UTC."""
+    months: pd.DataFrame
+    """The mean day's ``ac_power`` [kWh], ``poa_global`` [kWh/m²] and ``coverage`` of each month seen well enough."""
+    stages: pd.Series
+    """The energy that comes to each of the losses, and last what is left, over the hours that were seen [kWh]."""
+    uncertainty: float
+    notes: list[str]
+    warnings: list[str]
+
+    def describe(self) -> dict[str, Any]:
+        """The figures as plain JSON. One for which there is too little data is None, and a ``reason`` says why.
+
+        ``annual_kwh`` is the sum of the calendar months' means, over 365 days.
+        """
+        place, kwp = self.record.location, self.plant.kwp
+        month, year = self.months.index.month, self.months.index.year
+        totals = self.months[["ac_power", "poa_global"]].mul(DAYS_IN_MONTH[month].to_numpy(), axis=0)
+        means = totals.groupby(month).mean().reindex(DAYS_IN_MONTH.index)
+        energy, irradiation = means.sum(min_count=12)
+        # Leap days count in a year's own total, but add nothing to the spread.
+        years = (self.months["ac_power"] * self.months.index.days_in_month).groupby(year).sum(min_count=12).dropna()
+        spread = totals["ac_power"].groupby(year).sum(min_count=12).std() if len(years) >= MIN_YEARS else np.nan
+        absent = [calendar.month_name[each] for each in means.index[means["ac_power"].isna()]]
+        lacking = ", ".join(absent) if len(absent) < 12 else "any"
+        reason = f"a year needs all twelve months, and too little was seen of {lacking}" if absent else None
+        few = f"needs {MIN_YEARS} complete calendar years, and there are {len(years)}" if np.isnan(spread) else None
+        levels = {
+            label: {
+                level: _plain(exceedance(energy, spread, len(years), chance, span, self.uncertainty))
+                for level, chance in LEVELS.items()
+            }
+            for label, span in HORIZONS.items()
+        }
+        seen = self.hourly["ac_power"].notna()
+        first, last = to_seconds(self.hourly.index[seen & (self.hourly["poa_global"] > 0)][[0, -1]])
+        lost = 100 * (1 - self.stages.shift(-1) / self.stages.where(self.stages > 0)).iloc[:-1].fillna(0)
+        short = f"Complete calendar years: {len(years)}. Long-term figures call for {ADVISED_YEARS} or more."
+        return {
+            "annual_kwh": _plain(energy),
+            "reason": reason,
+            "annual_kwh_std": _plain(spread),
+            "kwh_per_kwp": _plain(energy / kwp, 1),
+            "poa_kwh_m2": _plain(irradiation, 1),
+            "performance_ratio": _plain(self.stages.iloc[-1] / max(self.stages["before_rows"], 1e-9), 4),
+            "period": {
+                "start": iso(first),
+                "end": iso(last + HOUR),
+                "kwh": _plain(self.stages.iloc[-1]),
+                "hours_missing": int((~seen).sum()),
+            },
+            "monthly": {
+                "month": means.index.tolist(),
+                "years": np.bincount(month, minlength=13)[1:].tolist(),
+                "kwh": [_plain(value) for value in means["ac_power"]],
+                "kwh_std": [_plain(value) for value in totals["ac_power"].groupby(month).std().reindex(means.index)],
+                "poa_kwh_m2": [_plain(value, 1) for value in means["poa_global"]],
+            },
+            "yearly": {"year": years.index.tolist(), "kwh": [_plain(value) for value in years]},
+            "exceedance": levels | {"uncertainty_percent": self.uncertainty, "reason": reason or few},
+            "losses": [
+                {"name": name, "label": label, "percent": round(percent, 2) + 0.0}
+                for (name, label), percent in zip(LOSSES.items(), lost.tolist(), strict=True)
+            ],
+            "plant": self.plant.describe() | self.plant.plane.describe(place.lat) | {"best": self.best},
+            "location": {"lat": place.lat, "lon": place.lon, "altitude": round(place.altitude, 1)},
+            "source": self.record.source,
+            "weather": {"source": self.weather.source, "stand_ins": self.weather.stand_ins},
+            "horizon": self.record.horizon and {"source": self.record.horizon.source},
+            "simulated": self.record.simulated,
+            "notes": self.notes,
+            "warnings": self.warnings + [short] * (0 < len(years) < ADVISED_YEARS),
+        }
+
+
+def plant_yield(record: Record, plant: Plant, *, uncertainty: float = 0.0) -> Yield:
+    """Run a plant on a record, behind the record's horizon, with stated stand-ins for weather that it lacks.
+
+    A fixed plant with no tilt takes the best one, and the best azimuth too if it has none. Months are those of
+    standard time, and count under the same rule as in a series.
+
+    Parameters
+    ----------
+    uncertainty : standard uncertainty of the long-term yield, from the data and the plant's model [%]
+    """
+    check_range("uncertainty (in per cent)", uncertainty, 0, 30)
+    place, notes, best = record.location, list(record.notes), plant.free_tilt
+    hours, warnings = local_months(record)
+    if plant.free_tilt:
+        try:
+            plant = best_orientation(record, plant, keep_azimuth=plant.plane.azimuth is not None)
+        except NotCoveredError as cause:
+            plant, best = plant.at_latitude(place.lat), False
+            notes.append(f"The tilt is {plant.plane.tilt:g} degrees, from the latitude: {cause}.")
+    weather = complete_weather(hours, place.altitude, record.weather_source or record.source)
+    air = weather.data[["temp_air", "wind_speed"]]
+    run = run_plant(hours.assign(**air), place.lat, place.lon, plant, HOUR, record.horizon)
+    months = aggregate.monthly(run[["ac_power", "poa_global"]].assign(ghi_clear=hours["ghi_clear"]), hours.index.tz)
+    months = months[seen_enough(months["coverage"].to_numpy(), aggregate.MIN_COVERAGE)]
+    months = (months[["ac_power", "poa_global"]] * KWH_PER_DAY).assign(coverage=months["coverage"])
+    warnings = [SIMULATED] * record.simulated + weather.notes + record.warnings + warnings
+    warnings += partly_seen(months["coverage"].to_numpy(), "months")
+    hourly = run.drop(columns=_STAGES).assign(**air).tz_convert("UTC")
+    stages = run[[*_STAGES, "ac_power"]].sum() / 1000
+    return Yield(plant, best, record, weather, hourly, months, stages, uncertainty, notes, warnings)
+
+
+def _plain(value: float, decimals: int = 2) -> float | None:
+    return round(float(value), decimals) if np.isfinite(value) else None
