@@ -52,11 +52,12 @@ def test_planes_face_the_equator(year):
     assert june["poa_global_35"] > 1.4 * june["ghi"]
 
 
-def test_missing_weather_has_each_formats_mark(dry):
-    epw, _ = iotools.read_epw(io.StringIO(epw_text(dry)))
-    marks = {"temp_air": 99.9, "relative_humidity": 999, "atmospheric_pressure": 999999, "wind_speed": 999}
-    assert (epw[list(marks)] == pd.Series(marks)).all(axis=None) and epw.shape == (8760, 35)
-    assert sam_text(dry).splitlines()[2] == "Year,Month,Day,Hour,Minute,GHI,DNI,DHI"
+def test_missing_weather_has_stated_stand_ins_for_simulators_and_stays_empty_in_plain_csv(dry):
+    epw, epw_header = iotools.read_epw(io.StringIO(epw_text(dry)))
+    sam, sam_header = iotools.read_nsrdb_psm4(io.StringIO(sam_text(dry)))
+    stand_ins = pd.Series({"temp_air": 20, "relative_humidity": 60, "wind_speed": 2})
+    assert all((frame[stand_ins.index] == stand_ins).all(axis=None) for frame in (epw, sam)) and epw.shape[1] == 35
+    assert "STAND-IN" in epw_header["data_type"] and "20 C air" in sam_header["Description"]
     assert pd.read_csv(io.StringIO(csv_text(dry)))["temp_air"].isna().all()
 
 
