@@ -16,8 +16,7 @@ import numpy as np
 import pvlib
 
 from satmap.clearsky.atmosphere import load_atmosphere
-from satmap.clearsky.sky import Sky
-from satmap.models.background import fit_background, fit_window, month_view
+from satmap.models.background import curves_for, fit_background, fit_window, month_view
 from satmap.models.chain import REACH, STEP, Chain
 from satmap.models.scene import Places
 from satmap.models.signal import cloud_signal
@@ -36,11 +35,11 @@ SITES, ROUNDS = 20, 5
 
 def ours(store, scans):
     grid, settings, places = store.grid, store.settings, Places.of_grid(store.grid)
-    background = fit_background(scans, month_view(scans.timeline, MONTH), places)
-    signal = cloud_signal(scans.between(START - REACH, END + REACH), [background], places, grid.window(), None, 0.04)
+    background = fit_background(scans, MONTH, month_view(scans.timeline, MONTH), places, curves_for(two_sky=True))
+    nearby = scans.between(START - REACH, END + REACH)
+    signal = cloud_signal(nearby, [background], places, grid.window(), settings, 0.04)
     air = load_atmosphere(settings.atmosphere, settings.clear_sky, grid.bbox, START, END)
-    sky = Sky(settings.clear_sky, air, places.lat, places.lon, places.altitude)
-    hours = packed_hours(Chain(places, signal, sky, settings.coefficients, False), START, END)
+    hours = packed_hours(Chain.of(places, signal, air, settings, False), START, END)
     assert hours["ghi"].min() == 0 < hours["ghi"].max()
     return len(places)
 

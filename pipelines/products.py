@@ -66,7 +66,8 @@ class Products:
         for month in months:
             self._keep_atmosphere(month, reload_atmosphere)
         fit = {month: {_name("background", month): self._background_inputs(month)} for month in months}
-        self._run("Background", [Unit(partial(stages.background, self.cubes, m), fit[m]) for m in months])
+        two_sky = self.root.settings.coefficients.two_sky
+        self._run("Background", [Unit(partial(stages.background, self.cubes, m, two_sky), fit[m]) for m in months])
         inputs = {month: self._irradiance_inputs(month) for month in months}
         self._run("Irradiance", self._irradiance_units(inputs))
         changed = [month for month in months if self._is_stale(_name("monthly", month), inputs[month])]
@@ -151,7 +152,8 @@ class Products:
             ledger.write_products(self.cubes.storage, self._done)
 
     def _background_inputs(self, month: int) -> str:
-        return digest([METHOD_VERSION, [day.digest for day in self._days_of(*fit_window(month)) if day.scans]])
+        days = [day.digest for day in self._days_of(*fit_window(month)) if day.scans]
+        return digest([METHOD_VERSION, days, *["two-sky"] * self.root.settings.coefficients.two_sky])
 
     def _irradiance_inputs(self, month: int) -> str:
         borrows = self._done[_name("background", month)]["mean"] < 1 or self.has_other_views(month)

@@ -7,8 +7,9 @@ import numpy as np
 from satmap.arrays import IntArray
 from satmap.grid import Window
 from satmap.models import aggregate
-from satmap.models.background import fit_background, fit_window, month_view
+from satmap.models.background import curves_for, fit_background, fit_window, month_view
 from satmap.models.chain import IRRADIANCES, Chain
+from satmap.models.curves import SURFACE
 from satmap.models.scene import Places
 from satmap.settings import Settings
 from satmap.store.cubes import Cubes
@@ -16,12 +17,14 @@ from satmap.store.layout import VARIABLES
 from satmap.times import HOUR, month_of, month_start
 
 
-def background(cubes: Cubes, month: int, tile: Window) -> float:
+def background(cubes: Cubes, month: int, two_sky: bool, tile: Window) -> float:
     """Fit a month's background. Returns how many cells have one."""
     timeline = cubes.timeline(*fit_window(month))
     view, part = month_view(timeline, month), cubes.grid.part(tile)
-    fit = fit_background(cubes.scans(timeline[timeline.seen_from(view)], tile), view, Places.of_grid(part))
-    variables = {name: values.reshape(1, *part.shape) for name, values in fit.variables().items()}
+    scans = cubes.scans(timeline[timeline.seen_from(view)], tile)
+    fit = fit_background(scans, month, view, Places.of_grid(part), curves_for(two_sky))
+    named = dict.fromkeys(SURFACE.names, np.full(part.shape, np.nan)) | fit.variables()
+    variables = {name: values.reshape(1, *part.shape) for name, values in named.items()}
     if tile[0].start == tile[1].start == 0:
         variables |= {"abi": np.array([view.abi]), "satellite_longitude": np.array([view.longitude])}
     cubes.write("background", month_start(month), tile, variables)

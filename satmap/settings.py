@@ -8,7 +8,7 @@ from typing import Any
 
 from .clearsky.choices import CLEAR_SKIES, CLIMATOLOGY, absolute, canonical, short_name, unlike_published_fit
 from .errors import InputError
-from .models.coefficients import Coefficients, default_coefficients, read_coefficients
+from .models.coefficients import FAMILIES, Coefficients, default_coefficients, read_coefficients
 
 MAX_AVERAGING_ARCMIN = 30.0
 
@@ -23,8 +23,10 @@ class Settings:
     atmosphere: str | tuple[str, ...] = CLIMATOLOGY
     """One source, or several, of which each model takes what it needs."""
     averaging_arcmin: float | None = None
-    """Side of the box over which the cloud signal is averaged. None is 5′ for ABI and 10′ for the older imagers."""
+    """Side of the box over which the cloud signal is averaged. None lets the instrument and the model choose."""
     coefficients: Coefficients = field(default_factory=lambda: default_coefficients("esra"))
+    eclipses: bool = True
+    """Whether they are allowed for. A store that does not record this has values without, until new coefficients."""
 
     def __post_init__(self) -> None:
         _check_clear_sky(self.clear_sky)
@@ -51,29 +53,32 @@ class Settings:
         Parameters
         ----------
         averaging : minutes of arc, or ``auto``
-        coefficients : a file from ``satmap fit``, which also chooses its clear sky, or ``default``
+        coefficients : a file from ``satmap fit``, which also chooses its clear sky, ``default``, or ``published``
         """
-        if isinstance(coefficients, str | Path) and str(coefficients) != "default":
+        if isinstance(coefficients, str | Path) and str(coefficients) not in FAMILIES:
             coefficients = read_coefficients(Path(coefficients))
         if isinstance(coefficients, Coefficients):
             sky, sets = clear_sky or coefficients.clear_sky, coefficients
         else:
             sky, sets = _check_clear_sky(clear_sky or self.clear_sky), self.coefficients
-            if coefficients is not None or sets == default_coefficients(self.clear_sky):
-                sets = default_coefficients(sky)
+            for name, family in FAMILIES.items():
+                if name == str(coefficients) or (coefficients is None and self.coefficients == family(self.clear_sky)):
+                    sets = family(sky)
         box = self.averaging_arcmin if averaging is None else _arcmin(averaging)
         air = absolute(atmosphere) if atmosphere else self.atmosphere
-        published = sets.atmosphere is None and sets.cim_dni.source.startswith("Laguarda")
+        published = not sets.two_sky and sets.atmosphere is None and sets.cim_dni.source.startswith("Laguarda")
         if published and (clear_sky or atmosphere or coefficients) and (warning := unlike_published_fit(sky, air)):
             _log.warning(f"warning: {warning}")
-        return replace(self, clear_sky=sky, atmosphere=air, averaging_arcmin=box, coefficients=sets)
+        eclipses = self.eclipses or coefficients is not None
+        return replace(self, clear_sky=sky, atmosphere=air, averaging_arcmin=box, coefficients=sets, eclipses=eclipses)
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "coefficients": self.coefficients.to_dict()}
+        record = {**vars(self), "coefficients": self.coefficients.to_dict()}
+        return {name: value for name, value in record.items() if value or name != "eclipses"}
 
     @classmethod
     def from_dict(cls, record: dict[str, Any]) -> "Settings":
-        return cls(**{**record, "coefficients": Coefficients.from_dict(record["coefficients"])})
+        return cls(**{"eclipses": False, **record, "coefficients": Coefficients.from_dict(record["coefficients"])})
 
 
 def _check_clear_sky(name: str) -> str:

@@ -1,6 +1,6 @@
 """The whole chain for one site, from a series of reflectance factors."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 
 import numpy as np
@@ -8,17 +8,17 @@ import pandas as pd
 
 from .arrays import FloatArray, IntArray
 from .clearsky.atmosphere import load_atmosphere
-from .clearsky.sky import Sky
 from .errors import InputError
 from .goes.calibration import abi_gain
 from .goes.satellites import satellite_longitude, satellite_name
 from .grid import DEFAULT_RESOLUTION, check_point
-from .models.allsky import MODELS, Conditions
-from .models.background import Background, fit_background, fit_window, is_provisional, lenders, month_view
+from .models.allsky import MODELS
+from .models.background import Background, curves_for, fit_background, fit_window, is_provisional, lenders, month_view
 from .models.chain import REACH, Chain
 from .models.coefficients import Coefficients
+from .models.conditions import LOWEST_SUN, Conditions
 from .models.scene import Places, Scans, Timeline, View
-from .models.signal import MIN_COS_ZENITH, cloud_signal
+from .models.signal import cloud_signal
 from .products.frequency import at_frequency, parse_zone, period_start
 from .products.variables import COMPONENTS, check_choice
 from .settings import Settings
@@ -27,6 +27,8 @@ from .times import DAY, month_start, to_index, to_seconds
 
 _PLAUSIBLE = -2.0, 160.0
 """Reflectance factors [%]. Noise takes night slightly under zero, and the sides of clouds pass 100."""
+_CEILING = 129.9
+"""A saturated scan reads 129.99 in NOAA's CMIP files, and tells nothing of the sky."""
 _HORIZON = 85.0
 
 
@@ -46,8 +48,7 @@ class SiteRun:
         Days, months and years also have ``coverage``. No month is left out for low coverage.
         """
         check_choice("model", model, MODELS)
-        now = Conditions(*(self.steps[field.name].to_numpy() for field in fields(Conditions)))
-        steps = self.steps.assign(**MODELS[model](now, self.coefficients)._asdict())
+        steps = self.steps.assign(**MODELS[model](Conditions.of(self.steps), self.coefficients)._asdict())
         columns = [*COMPONENTS, "ghi_clear", "dni_clear", "quality"]
         zone = parse_zone(tz)
         frame = at_frequency(steps[[*columns, "cos_zenith"]], freq, zone).drop(columns="cos_zenith", errors="ignore")
@@ -74,7 +75,7 @@ def run_site(
     altitude : [m]; from pvlib's map if not given
     correct_gain : bring ABI values from before the gain change of April 2019 to the later scale
     """
-    settings = settings or Settings()
+    settings = replace(settings or Settings(), averaging_arcmin=0)
     check_point(lat, lon)
     if altitude is not None and not -500 <= altitude <= 9000:
         raise InputError(f"altitude must be from -500 to 9000 m, not {altitude:g}")
@@ -82,8 +83,11 @@ def run_site(
     scans = _as_scans(reflectance, places, satellite_name(satellite), correct_gain)
     seconds = scans.timeline.seconds
     months = np.unique(seconds.astype("datetime64[s]").astype("datetime64[M]")).astype(int).tolist()
+    curves = curves_for(settings.coefficients.two_sky)
     backgrounds = {
-        month: fit_background(scans.between(*fit_window(month)), month_view(scans.timeline, month), places)
+        month: fit_background(
+            scans.between(*fit_window(month)), month, month_view(scans.timeline, month), places, curves
+        )
         for month in months
     }
     first, last = seconds[0] // DAY * DAY, (seconds[-1] // DAY + 1) * DAY
@@ -91,12 +95,9 @@ def run_site(
     for month in range(months[0], months[-1] + 1):
         start, end = month_start(month), month_start(month + 1)
         nearby, fits = scans.between(start - REACH, end + REACH), [backgrounds.get(m) for m in lenders(month)]
-        signal = cloud_signal(nearby, fits, places, (slice(0, 1), slice(0, 1)), 0, DEFAULT_RESOLUTION)
+        signal = cloud_signal(nearby, fits, places, (slice(0, 1), slice(0, 1)), settings, DEFAULT_RESOLUTION)
         air = load_atmosphere(settings.atmosphere, settings.clear_sky, (lon, lat, lon, lat), start, end)
-        sky = Sky(settings.clear_sky, air, places.lat, places.lon, places.altitude)
-        pieces.append(
-            Chain(places, signal, sky, settings.coefficients, is_provisional(month, seconds[-1])).steps(start, end)
-        )
+        pieces.append(Chain.of(places, signal, air, settings, is_provisional(month, seconds[-1])).steps(start, end))
     return SiteRun(pd.concat(pieces), _background_table(backgrounds), (int(first), int(last)), settings.coefficients)
 
 
@@ -107,9 +108,10 @@ def _as_scans(reflectance: pd.Series, places: Places, satellite: str, correct_ga
     seconds, values = to_seconds(reflectance.index), reflectance.to_numpy(float)
     cos_zenith = Sun.at(seconds).cos_zenith(places.lat, places.lon)
     _check_values(values, cos_zenith)
+    saturated = values > _CEILING
     if correct_gain:
         values = values * abi_gain(satellite, seconds)
-    usable = (cos_zenith > 0) & (values > _PLAUSIBLE[0]) & (values < _PLAUSIBLE[1])
+    usable = (cos_zenith > 0) & (values > _PLAUSIBLE[0]) & ~saturated
     if not usable.any():
         raise InputError(f"all these scans fall on days when the gain of {satellite} is known to have been wrong")
     seconds, values = seconds[usable], values[usable]
@@ -129,7 +131,7 @@ def _positions(satellite: str, seconds: IntArray) -> FloatArray:
 def _check_values(values: FloatArray, cos_zenith: FloatArray) -> None:
     """Refuse what would give plausible but wrong irradiance: another unit, another clock or another place."""
     plausible = (values > _PLAUSIBLE[0]) & (values < _PLAUSIBLE[1])
-    by_day = values[plausible & (cos_zenith > MIN_COS_ZENITH)]
+    by_day = values[plausible & (cos_zenith > LOWEST_SUN)]
     bright = plausible & (values > 4)
     if (bright & (cos_zenith < -0.05)).sum() > 0.01 * bright.sum():
         raise InputError(

@@ -35,9 +35,12 @@ def errors(ours, ground):
 
 
 def test_salto_months_and_backgrounds(estimate, data, tmp_path):
-    months = estimate("salto-2000-goes8.csv", *SALTO, "--freq", "1mo", "--background", tmp_path / "fits.csv")
+    monthly = "salto-2000-goes8.csv", *SALTO, "--freq", "1mo"
+    # The published means of 2000 to 2014 [MJ/m² a day], of which one year strays by a few per cent.
+    assert (estimate(*monthly)[["ghi", "dni"]].mean() * 0.0864).tolist() == pytest.approx([17.3, 18.7], rel=0.04)
+    months = estimate(*monthly, "--coefficients", "published", "--background", tmp_path / "fits.csv")
     independent = [25.7, 22.7, 18.5, 13.0, 9.2, 7.8, 10.0, 13.1, 16.3, 17.8, 23.2, 25.9]
-    np.testing.assert_allclose(months.ghi * 0.0864, independent, rtol=0.04)
+    np.testing.assert_allclose(months.ghi * 0.0864, independent, rtol=0.02)
 
     times = read(data / "sites" / "salto-2000-goes8.csv").index
     sun = pvlib.solarposition.spa_python(times, -31.43, -57.91)
@@ -50,8 +53,8 @@ def test_salto_months_and_backgrounds(estimate, data, tmp_path):
     assert np.sqrt(np.mean((terms * (fits - published)).sum(axis=1)[cz > 0.2] ** 2)) < 0.7
 
 
-def test_yuto_hours_unfitted(estimate, data):
-    ours = estimate("yuto-2018-goes16.csv", *YUTO).ghi
+def test_yuto_hours_with_the_published_model(estimate, data):
+    ours = estimate("yuto-2018-goes16.csv", *YUTO, "--coefficients", "published").ghi
     ground = read(next((data / "sites").glob("yuto-2018-ground-*h*.csv"))).ghi
     zenith = pvlib.solarposition.spa_python(ground.index + pd.Timedelta("30min"), -23.5844, -64.5066).zenith
     bias, rmsd, count = errors(ours, ground[np.cos(np.radians(zenith.to_numpy())) > 0.12])
@@ -63,6 +66,13 @@ def test_desert_rock_days(estimate, data):
     ground = read(data / "sites" / "desert-rock-2019-ground-daily.csv").ghi_mj_m2 / 3.6
     _, rmsd, count = errors(days.ghi_kwh_m2.tz_localize(None), ground)
     assert count > 60 and rmsd <= 8
+
+
+def test_a_saturated_scan_changes_no_value(data):
+    series = read(data / "sites" / "salta-2023-goes16.csv").reflectance_factor["2023-05":"2023-05"]
+    assert series["2023-05-30 17:07"] == 129.99
+    given, without = (satmap.run_site(s, -24.73, -65.41, satellite="goes16") for s in (series, series[series < 129]))
+    pd.testing.assert_frame_equal(given.steps, without.steps)
 
 
 def test_the_gain_change_is_taken_out_of_the_background(data):

@@ -48,7 +48,7 @@ def command(
     stations: Annotated[Path | None, Option(help=_STATIONS_HELP)] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="The JSON file that --coefficients takes.")] = None,
     split: shared.SplitChoice = Split.AUTO,
-    keep_saturation: Annotated[bool, Option("--keep-saturation", help="Fit only a and b of CIM.")] = False,
+    keep_saturation: Annotated[bool, Option("--keep-saturation", help="Do not fit full cloud's reflectance.")] = False,
     correct_gain: Annotated[bool, Option(help="Undo ABI's gain change of 2019 in a reflectance file.")] = True,
     clear_sky: ClearSky = None,
     atmosphere: AtmosphereChoice = None,
@@ -58,7 +58,7 @@ def command(
     options: ReadOptions,
     ground_options: ReadOptions,
 ) -> None:
-    """Fit the coefficients of CIM and the JPT family to one station or many, and cross-validate them.
+    """Fit the two-sky model, CIM and the JPT family to one station or many, and cross-validate them.
 
     The fit starts from --coefficients, or a store's own, and keeps those of any model that the data cannot fit.
     """
@@ -72,6 +72,10 @@ def command(
     settings = (store.settings if store else Settings()).changed(
         clear_sky=clear_sky, atmosphere=atmosphere, coefficients=coefficients
     )
+    if store and settings.coefficients.two_sky != store.settings.coefficients.two_sky:
+        raise InputError(
+            f"{store.name} has another model's backgrounds; first run satmap backfill on it with these --coefficients"
+        )
     if len(listed) > 1 and not store and source:
         raise InputError(f"{source} is one site's reflectance; name each station's in a reflectance column of the list")
     named = [text for row in listed for text in (*row.ground, row.reflectance or source) if text]

@@ -12,6 +12,11 @@ from satmap.store.root import SIMULATED
 
 from ..tally import named
 
+_BETTER = (
+    "A better model exists: satmap backfill STORE --coefficients default recomputes this store with the two-sky "
+    "model, and reads no imagery."
+)
+
 
 def command(
     store: Annotated[str, Argument(help="A folder or s3://bucket/prefix.")],
@@ -35,14 +40,17 @@ def _lines(store: Store, facts: dict[str, Any]) -> list[str]:
     averaging = "auto" if settings["averaging_arcmin"] is None else f"{settings['averaging_arcmin']:g}′"
     factor = facts["source"].get("degradation")
     period = f"{facts['start'][:10]} to {facts['last_scan'][:10]}" if facts["start"] else "none yet"
+    sets = store.settings.coefficients
     lines = [SIMULATED] * store.simulated + [
         f"Grid      {store.grid}, {rows} x {columns} cells",
         f"Period    {period}; {facts['scans']:,} scans from {', '.join(facts['satellites']) or 'no satellite'}",
         f"Source    {facts['source']['spec']}" + (f", with --degradation {factor:g}" if factor else ""),
         f"Models    clear sky {settings['clear_sky']}, atmosphere {settings['atmosphere']}, averaging {averaging}",
-        f"CIM       {store.settings.coefficients.cim_ghi.source}",
-        f"JPT-v2    {store.settings.coefficients.jpt_v2.source}",
+        f"Two-sky   {sets.two_sky_ghi.source}" if sets.two_sky_ghi else f"CIM       {sets.cim_ghi.source}",
+        f"JPT-v2    {sets.jpt_v2.source}",
     ]
+    if not sets.two_sky:
+        lines.append(_BETTER + " It replaces the local fit; satmap fit makes one anew." * bool(sets.atmosphere))
     if store.updating or facts["scans_waiting"]:
         lines.append(
             f"A run is under way or was stopped; {facts['scans_waiting']:,} scans are not yet in the irradiance. "

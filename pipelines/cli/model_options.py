@@ -21,13 +21,17 @@ AtmosphereChoice = Annotated[
     ),
 ]
 CoefficientsChoice = Annotated[
-    str | None, Option(help="A file from satmap fit, low-sun, or default.", rich_help_panel=_MODELS)
+    str | None,
+    Option(
+        help="default (the two-sky model), published (the thesis's CIM), low-sun, or a file from satmap fit.",
+        rich_help_panel=_MODELS,
+    ),
 ]
 Averaging = Annotated[
     str | None,
     Option(
         metavar="ARCMIN",
-        help="Side of the box that the cloud signal is averaged over; 0 is off. auto is 5 for ABI and 10 before.",
+        help="Side of the cloud signal's averaging box; 0 is off. auto is 3 for ABI (5 with CIM) and 10 before.",
         rich_help_panel=_MODELS,
     ),
 ]

@@ -21,6 +21,12 @@ from .site_files import MCCLEAR_RATIOS, SHAPE_TURBIDITY
 _MAX_TURBIDITY = QUANTITIES["linke_turbidity"].high
 """Beyond this, which thick smoke passes, ESRA's polynomial for the diffuse light fails."""
 
+_CLEAN_TURBIDITY = 2.1, 1.7
+"""Over the relative pressure, these make ESRA's GHI and DNI match REST2's in high air with β = 0.01 and 3 mm of water.
+
+The climatology is lower in the high Andes, where ESRA, which thins the air again for height, outshines any real sky.
+"""
+
 Air = Callable[[str], FloatArray]
 """A quantity's values during one block of times, by its name."""
 
@@ -34,10 +40,18 @@ class Sky:
     ----------
     atmosphere : as `load_atmosphere` gave it for this model
     lat, lon, altitude : one value for each place [°, °, m]
+    at_most_clean : keep the climatology's turbidity from falling under that of clean, dry air
     """
 
     def __init__(
-        self, model: str, atmosphere: Atmosphere, lat: FloatArray, lon: FloatArray, altitude: FloatArray
+        self,
+        model: str,
+        atmosphere: Atmosphere,
+        lat: FloatArray,
+        lon: FloatArray,
+        altitude: FloatArray,
+        *,
+        at_most_clean: bool = False,
     ) -> None:
         self._model = model
         self._altitude = np.asarray(altitude, np.float32)
@@ -48,7 +62,11 @@ class Sky:
             name: cycle[:, zone % cycle.shape[1]].astype(np.float32) for name, cycle in atmosphere.monthly.items()
         }
         if atmosphere.turbidity_by == CLIMATOLOGY or not atmosphere.names:
-            self._monthly["linke_turbidity"] = climatology.monthly_turbidity(lat, lon)
+            mapped = self._monthly["linke_turbidity"] = climatology.monthly_turbidity(lat, lon)
+            if at_most_clean:
+                for_ghi, for_dni = (least / relative_pressure(self._altitude) for least in _CLEAN_TURBIDITY)
+                self._monthly["linke_turbidity"] = np.maximum(mapped, for_ghi)
+                self._monthly["linke_turbidity_dni"] = np.maximum(DNI_TURBIDITY_RATIO * mapped, for_dni)
         self._names = {*self._monthly, *(self._series.values if self._series else ())}
         self._by_ineichen = atmosphere.turbidity_by == INEICHEN
         self._today: dict[str, tuple[int, FloatArray]] = {}

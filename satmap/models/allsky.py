@@ -1,41 +1,18 @@
-"""From the cloud signal and the clear sky to GHI, DNI and DHI."""
+"""The thesis's models of GHI, DNI and DHI, and the choice of a model by its name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..sun import SOLAR_CONSTANT
 from .coefficients import BdJptCoefficients, CimCoefficients, Coefficients, JptCoefficients
+from .conditions import LOWEST_SUN, Components, Conditions, closed
 from .diffuse import dni_from_ghi, limit_twilight_beam
+from .two_sky import two_sky
 
 _BAND_SATURATION = 80.0
 """ρ_max of the cloud index that chooses BD-JPT's band [%]."""
-
-_LOWEST_SUN = 0.1
-"""cos θz. Lower steps carry the signal of a scan at about this height, so they keep its saturation too."""
-
-
-@dataclass(frozen=True)
-class Conditions:
-    """What the models take, as arrays that broadcast together. At night all but the distance factor are zero."""
-
-    reflectance: FloatArray
-    """Planetary reflectance seen, F_R / cos θz [%]; NaN where no scan is near."""
-    background: FloatArray
-    """Planetary reflectance expected without cloud [%]."""
-    cos_zenith: FloatArray
-    distance_factor: FloatArray
-    ghi_clear: FloatArray
-    dni_clear: FloatArray
-
-
-class Components(NamedTuple):
-    ghi: FloatArray
-    dni: FloatArray
-    dhi: FloatArray
 
 
 def cloud_index(
@@ -65,7 +42,7 @@ def ghi_opening(now: Conditions, c: CimCoefficients) -> FloatArray:
     """1 − η, in which the clear-sky index of GHI is linear."""
     saturation: FloatArray | float = c.saturation
     if c.sun_exponent:
-        saturation = saturation * np.maximum(now.cos_zenith, _LOWEST_SUN) ** c.sun_exponent
+        saturation = saturation * np.maximum(now.cos_zenith, LOWEST_SUN) ** c.sun_exponent
     return 1 - cloud_index(now.reflectance, now.background, saturation=saturation, min_index=c.min_index)
 
 
@@ -74,8 +51,8 @@ def dni_opening(now: Conditions, c: CimCoefficients) -> FloatArray:
     return np.square(np.maximum(ghi_opening(now, c), 0))
 
 
-def cim(now: Conditions, coefficients: Coefficients, *, min_diffuse_fraction: float = 0.05) -> Components:
-    """The cloud-index model. DNI is lowered where it would leave DHI under `min_diffuse_fraction` of GHI.
+def cim(now: Conditions, coefficients: Coefficients) -> Components:
+    """The cloud-index model.
 
     References
     ----------
@@ -84,13 +61,19 @@ def cim(now: Conditions, coefficients: Coefficients, *, min_diffuse_fraction: fl
     g, n = coefficients.cim_ghi, coefficients.cim_dni
     ghi = now.ghi_clear * np.maximum(g.a * ghi_opening(now, g) + g.b, 0)
     dni = now.dni_clear * np.maximum(n.a * dni_opening(now, n) + n.b, 0)
-    dni = np.minimum(dni, (1 - min_diffuse_fraction) * ghi / np.maximum(now.cos_zenith, 1e-6))
-    return Components(ghi, dni, ghi - dni * now.cos_zenith)
+    return closed(ghi, dni, now.cos_zenith)
+
+
+def cloud_index_model(now: Conditions, coefficients: Coefficients) -> Components:
+    """What ``ghi``, ``dni`` and ``dhi`` are: the two-sky model where the coefficients have it, or else CIM."""
+    if coefficients.two_sky_ghi and coefficients.two_sky_dni:
+        return two_sky(now, coefficients.two_sky_ghi, coefficients.two_sky_dni)
+    return cim(now, coefficients)
 
 
 def excess(now: Conditions) -> FloatArray:
     """F_R − F_Ro [%], the cloud term of JPT-v2."""
-    return now.cos_zenith * (now.reflectance - now.background)
+    return now.visible_sun * now.cos_zenith * (now.reflectance - now.background)
 
 
 def squared_excess(now: Conditions) -> FloatArray:
@@ -143,7 +126,7 @@ def _split(now: Conditions, ghi: FloatArray) -> Components:
 
 
 MODELS: dict[str, Callable[[Conditions, Coefficients], Components]] = {
-    "cim": cim,
+    "cim": cloud_index_model,
     "jpt-v2": jpt_v2,
     "jpt": jpt,
     "bd-jpt": bd_jpt,

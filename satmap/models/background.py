@@ -1,10 +1,6 @@
-"""Each cell's cloud-free reflectance factor, F_Ro = A + B cos θz + C sin θz cos γ + D sin θz cos² γ.
+"""Fit each cell's cloud-free reflectance factor, month by month. The thesis gives no thresholds; these are satmap's."""
 
-References
-----------
-Tarpley (1979), as used by Laguarda (2021), equation 3.1. The thesis gives no thresholds; those here are satmap's.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,18 +9,17 @@ from numba import njit
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..sun import Sun
 from ..times import DAY, MINUTE, month_start
-from .clear_samples import fit_clear_samples
+from .clear_samples import STATISTICS, fit_clear_samples
+from .curves import SURFACE, TARPLEY, Curve, Geometry
+from .curves import geometry_terms as geometry_terms
 from .scene import Places, Scans, Timeline, View, blocks
 
-PRIOR = np.array([0.68, 10.08, 0.81, 2.05], np.float32)
-"""The mean of ten Pampa sites (Laguarda 2021, tables 3.4 and 3.5). Only its shape is used: each cell scales it."""
-
+PRIOR = np.array(TARPLEY.prior, np.float32)
 HALF_WINDOW = 30 * DAY
 MIN_CLEAR_SAMPLES = 12
 MIN_CLEAR_DAYS = 2
 BRIGHT_ALBEDO = 40.0
 
-_COEFFICIENTS = "a", "b", "c", "d"
 _STRONG_CLEAR_SAMPLES = 60
 _STRONG_CLEAR_DAYS = 7
 _STRONG_RESIDUAL = 2.5
@@ -36,9 +31,10 @@ _SPACING = 30 * MINUTE
 class Background:
     """One month's fit, with a value for each place. The coefficients are NaN where too few samples were clear."""
 
+    month: int
     view: View
-    coefficients: FloatArray
-    """A, B, C and D [%], shaped (4, places)."""
+    coefficients: dict[Curve, FloatArray]
+    """Each shaped (terms, places) [%]. The statistics are those of the last curve."""
     clear_count: IntArray
     clear_days: IntArray
     residual: FloatArray
@@ -47,23 +43,30 @@ class Background:
     """Mean planetary reflectance of the clear samples [%]."""
 
     @classmethod
-    def from_variables(cls, view: View, variables: dict[str, np.ndarray]) -> "Background":
-        statistics = {name: values for name, values in variables.items() if name not in _COEFFICIENTS}
-        return cls(view, np.array([variables[name] for name in _COEFFICIENTS]), **statistics)
+    def from_variables(
+        cls, month: int, view: View, curves: Sequence[Curve], variables: dict[str, np.ndarray]
+    ) -> "Background":
+        coefficients = {curve: np.array([variables[name] for name in curve.names]) for curve in curves}
+        return cls(month, view, coefficients, *(variables[name] for name in STATISTICS))
 
     def variables(self) -> dict[str, np.ndarray]:
         """The arrays under the names that a store gives them."""
-        statistics = {name: values for name, values in vars(self).items() if name not in ("view", "coefficients")}
-        return {**dict(zip(_COEFFICIENTS, self.coefficients, strict=True)), **statistics}
+        rows = (zip(curve.names, values, strict=True) for curve, values in self.coefficients.items())
+        return {name: row for named in rows for name, row in named} | {name: vars(self)[name] for name in STATISTICS}
 
     @property
     def fitted(self) -> BoolArray:
-        return np.isfinite(self.coefficients[0])
+        return np.isfinite([values[0] for values in self.coefficients.values()]).all(axis=0)
 
     @property
     def weak(self) -> BoolArray:
         few = (self.clear_count < _STRONG_CLEAR_SAMPLES) | (self.clear_days < _STRONG_CLEAR_DAYS)
         return few | (self.residual > _STRONG_RESIDUAL)
+
+
+def curves_for(two_sky: bool) -> tuple[Curve, ...]:
+    """The thesis's models keep its curve beside the two-sky model, which has its own."""
+    return (TARPLEY, SURFACE) if two_sky else (TARPLEY,)
 
 
 def fit_window(month: int) -> tuple[int, int]:
@@ -87,33 +90,35 @@ def lenders(month: int) -> tuple[int, int, int]:
     return month, month - 1, month + 1
 
 
-def geometry_terms(
-    sun: tuple[FloatArray, FloatArray, FloatArray], toward_east: FloatArray, toward_north: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """cos θz, sin θz cos γ and sin θz cos² γ, from the Sun's direction and the satellite's bearing."""
-    east, north, up = sun
-    along = east * toward_east + north * toward_north
-    return up, along, along * along / np.sqrt(east * east + north * north + np.float32(1e-12))
+def season(seconds: IntArray, window_start: IntArray | int) -> FloatArray:
+    """The day within a fit's window, from −1 to 1. A trend is not carried past it."""
+    return np.clip((seconds // DAY * DAY + DAY / 2 - window_start) / HALF_WINDOW - 1, -1, 1).astype(np.float32)
 
 
-def fit_background(scans: Scans, view: View, places: Places) -> Background:
-    """Fit every place on those of the scans that were taken from `view`."""
+def fit_background(scans: Scans, month: int, view: View, places: Places, curves: Sequence[Curve]) -> Background:
+    """Fit every place on those of the scans that were taken from `view`. A place gets all the curves or none."""
     scans = scans[scans.timeline.seen_from(view)]
     count = len(places)
     starts, reflectance, delay = _one_per_half_hour(scans, count)
-    sun, day = Sun.at(starts), (starts // DAY).astype(np.int32)
-    east, north, _ = view.direction(places.lat, places.lon)
-    fits = np.empty((count, 8), np.float32)
+    sun, day, when = Sun.at(starts), (starts // DAY).astype(np.int32), season(starts, fit_window(month)[0])
+    east, north, zenith = (part[:, None] for part in view.direction(places.lat, places.lon))
+    fits = {curve: np.empty((count, len(curve.names) + len(STATISTICS)), np.float32) for curve in curves}
     for part in blocks(count, len(starts)):
         # Copying the columns out first lets the transpose run in the cache.
         samples, late = reflectance[:, part].copy().T.copy(), delay[:, part].copy().T.copy()
         direction = sun.direction(places.lat[part, None], places.lon[part, None], late)
-        terms = geometry_terms(direction, east[part, None], north[part, None])
-        fit_clear_samples(samples, *terms, day, PRIOR, fits[part])
-    coefficients, (kept, days, residual, albedo) = fits.T[:4].copy(), fits.T[4:].copy()
-    too_few = (kept < MIN_CLEAR_SAMPLES) | (days < MIN_CLEAR_DAYS)
-    coefficients[:, too_few] = residual[too_few] = albedo[too_few] = np.nan
-    return Background(view, coefficients, kept.astype(np.int32), days.astype(np.int32), residual, albedo)
+        geometry = Geometry(direction, (east[part], north[part], zenith[part]), when)
+        for curve, fit in fits.items():
+            terms = np.array(np.broadcast_arrays(*curve.terms(geometry)), np.float32)
+            prior, ridge = np.array([curve.prior, curve.ridge], np.float32)
+            fit_clear_samples(samples, direction[2], terms, day, prior, ridge, curve.least_scatter, fit[part])
+    coefficients = {curve: fit.T[: len(curve.names)].copy() for curve, fit in fits.items()}
+    statistics = np.array([fit.T[-len(STATISTICS) :] for fit in fits.values()])
+    too_few = ((statistics[:, 0] < MIN_CLEAR_SAMPLES) | (statistics[:, 1] < MIN_CLEAR_DAYS)).any(axis=0)
+    kept, days, residual, albedo = statistics[-1]
+    for values in (*coefficients.values(), residual, albedo):
+        values[..., too_few] = np.nan
+    return Background(month, view, coefficients, kept.astype(np.int32), days.astype(np.int32), residual, albedo)
 
 
 def _one_per_half_hour(scans: Scans, places: int) -> tuple[IntArray, FloatArray, IntArray]:

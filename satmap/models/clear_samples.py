@@ -9,6 +9,8 @@ from numba import njit
 
 from ..arrays import FloatArray, IntArray
 
+STATISTICS = ("clear_count", "clear_days", "residual", "albedo")
+
 _MIN_COS_ZENITH = 0.12
 _DARK_QUANTILE = 0.15
 _START_BAND = 0.25
@@ -28,66 +30,92 @@ _compiled = njit(cache=True, nogil=True, fastmath={"reassoc", "contract", "arcp"
 def fit_clear_samples(
     reflectance: FloatArray,
     cos_zenith: FloatArray,
-    along: FloatArray,
-    along_squared: FloatArray,
+    terms: FloatArray,
     day: IntArray,
     prior: FloatArray,
+    ridge: FloatArray,
+    least_scatter: float,
     fits: FloatArray,
 ) -> None:
-    """Fill `fits` with A, B, C, D, clear samples, clear days, residual and albedo. Inputs are (places, samples)."""
-    size = reflectance.shape[1]
-    work, days = np.empty((7, size), np.float32), np.empty(size, np.int32)
-    y, x1, x2, x3, kept, residual, scratch = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    """Fill each place's row of `fits` with the coefficients of `terms`, and then the `STATISTICS`.
+
+    Parameters
+    ----------
+    reflectance, cos_zenith : shaped (places, samples); `terms` is a stack of such arrays
+    prior : the usual coefficients. Each place scales them to its own darkest samples
+    ridge : how hard each coefficient is drawn to that scaled prior
+    least_scatter : the band that is kept is never narrower than for this standard deviation [%], scaled likewise
+    """
+    count, _, size = terms.shape
+    x, work = np.empty((count, size), np.float32), np.empty((5, size), np.float32)
+    y, cz, kept, residual, scratch, usable = work[0], work[1], work[2], work[3], work[4], np.empty(size, np.uint32)
     for place in range(len(fits)):
         n = 0
         for i in range(size):
-            y[n], x1[n], days[n] = reflectance[place, i], cos_zenith[place, i], day[i]
-            x2[n], x3[n] = along[place, i], along_squared[place, i]
-            n += (y[n] > 0) & (x1[n] > _MIN_COS_ZENITH)
-        fits[place] = 0
+            y[n], cz[n], usable[n] = reflectance[place, i], cos_zenith[place, i], i
+            n += (y[n] > 0) & (cz[n] > _MIN_COS_ZENITH)
+        for term in range(count):
+            packed, given = x[term], terms[term, place]
+            for i in range(n):
+                packed[i] = given[usable[i]]
+        fit = fits[place]
+        fit[:] = 0
         if n:
-            _fit(y[:n], x1[:n], x2[:n], x3[:n], kept[:n], residual[:n], scratch[:n], prior, fits[place])
-            _describe(y[:n], x1[:n], kept[:n], days, fits[place])
+            fit[count + 2] = _fit(y[:n], x, kept[:n], residual[:n], scratch[:n], prior, ridge, least_scatter, fit)
+            fit[count], fit[count + 1], fit[count + 3] = _describe(y[:n], cz[:n], kept[:n], day, usable)
 
 
 @_compiled
 def _fit(
     y: FloatArray,
-    x1: FloatArray,
-    x2: FloatArray,
-    x3: FloatArray,
+    x: FloatArray,
     kept: FloatArray,
     residual: FloatArray,
     scratch: FloatArray,
     prior: FloatArray,
+    ridge: FloatArray,
+    least_scatter: float,
     fit: FloatArray,
-) -> None:
-    p0, p1, p2, p3 = prior[0], prior[1], prior[2], prior[3]
+) -> float:
+    """Returns the robust standard deviation of the samples kept."""
+    _curve(x, prior, scratch)
     for i in range(len(y)):
-        scratch[i] = y[i] / max(p0 + p1 * x1[i] + p2 * x2[i] + p3 * x3[i], np.float32(0.5))
+        scratch[i] = y[i] / max(scratch[i], np.float32(0.5))
     scale = _quantile(scratch, _DARK_QUANTILE * len(y))
     count = _keep(scratch, np.float32((1 - _START_BAND) * scale), np.float32((1 + _START_BAND) * scale), kept)[0]
-    for term in range(4):
+    for term in range(len(x)):
         fit[term] = scale * prior[term]
-    _residuals(y, x1, x2, x3, fit, residual)
+    _residuals(y, x, fit, residual)
+    deviation = 0.0
     for _ in range(_ROUNDS):
-        _improve(residual, x1, x2, x3, kept, scale, prior, fit)
-        _residuals(y, x1, x2, x3, fit, residual)
+        _improve(residual, x, kept, scale, prior, ridge, fit, scratch)
+        _residuals(y, x, fit, residual)
         for i in range(len(y)):
             scratch[i] = abs(residual[i]) if kept[i] else _TOP
-        # Four coefficients hug a few samples too closely; without this allowance the set can shrink round after round.
-        freedom = np.sqrt(count / max(count - 4, 1))
-        fit[6] = max(1.48 * freedom * _median(scratch, count), _MIN_DEVIATION)
-        count, changed = _keep(residual, np.float32(-_BELOW * fit[6]), np.float32(_ABOVE * fit[6]), kept)
+        # The coefficients hug a few samples too closely; without this allowance the set can shrink round after round.
+        freedom = np.sqrt(count / max(count - len(x), 1))
+        deviation = np.float32(max(1.48 * freedom * _median(scratch, count), _MIN_DEVIATION))
+        width = max(deviation, least_scatter * scale)
+        count, changed = _keep(residual, np.float32(-_BELOW * width), np.float32(_ABOVE * width), kept)
         if not changed:
             break
+    return deviation
 
 
 @_compiled
-def _residuals(y: FloatArray, x1: FloatArray, x2: FloatArray, x3: FloatArray, fit: FloatArray, out: FloatArray) -> None:
-    a, b, c, d = fit[0], fit[1], fit[2], fit[3]
+def _curve(x: FloatArray, coefficients: FloatArray, out: FloatArray) -> None:
+    out[:] = 0
+    for term in range(len(x)):
+        values, weight = x[term], coefficients[term]
+        for i in range(len(out)):
+            out[i] += weight * values[i]
+
+
+@_compiled
+def _residuals(y: FloatArray, x: FloatArray, fit: FloatArray, out: FloatArray) -> None:
+    _curve(x, fit, out)
     for i in range(len(y)):
-        out[i] = y[i] - (a + b * x1[i] + c * x2[i] + d * x3[i])
+        out[i] = y[i] - out[i]
 
 
 @_compiled
@@ -125,47 +153,50 @@ def _quantile(values: FloatArray, rank: float) -> float:
 
 @_compiled
 def _improve(
-    r: FloatArray,
-    x1: FloatArray,
-    x2: FloatArray,
-    x3: FloatArray,
+    residual: FloatArray,
+    x: FloatArray,
     kept: FloatArray,
     scale: float,
     prior: FloatArray,
+    ridge: FloatArray,
     fit: FloatArray,
+    weighted: FloatArray,
 ) -> None:
-    """Solve (XᵀX + I) p = Xᵀy + scale · prior, as a step from the present fit: float32 sums of residuals lose least."""
-    s0 = s1 = s2 = s3 = s11 = s12 = s13 = s22 = s23 = s33 = r0 = r1 = r2 = r3 = _ZERO
-    for i in range(len(r)):
-        w = kept[i]
-        w1, w2, w3 = w * x1[i], w * x2[i], w * x3[i]
-        s0, s1, s2, s3 = s0 + w, s1 + w1, s2 + w2, s3 + w3
-        s11, s12, s13 = s11 + w1 * x1[i], s12 + w1 * x2[i], s13 + w1 * x3[i]
-        s22, s23, s33 = s22 + w2 * x2[i], s23 + w2 * x3[i], s33 + w3 * x3[i]
-        r0, r1, r2, r3 = r0 + w * r[i], r1 + w1 * r[i], r2 + w2 * r[i], r3 + w3 * r[i]
-    rows = (s0, s1, s2, s3, r0), (s1, s11, s12, s13, r1), (s2, s12, s22, s23, r2), (s3, s13, s23, s33, r3)
-    system = np.empty((4, 5))
-    for row in range(4):
-        for column in range(5):
-            system[row, column] = rows[row][column]
-        system[row, row] += 1
-        system[row, 4] += scale * prior[row] - fit[row]
-    for pivot in range(4):  # the matrix is positive definite, so elimination needs no exchange of rows
-        for row in range(4):
+    """Solve (XᵀX + R) p = Xᵀy + R scale · prior, as a step from the present fit: sums of residuals lose least."""
+    count = len(x)
+    system = np.empty((count, count + 1))
+    for row in range(count):
+        values = x[row]
+        for i in range(len(kept)):
+            weighted[i] = kept[i] * values[i]
+        for column in range(row + 1):
+            system[row, column] = system[column, row] = _dot(weighted, x[column])
+        system[row, row] += ridge[row]
+        system[row, count] = _dot(weighted, residual) + ridge[row] * (scale * prior[row] - fit[row])
+    for pivot in range(count):  # the matrix is positive definite, so elimination needs no exchange of rows
+        for row in range(count):
             factor = system[row, pivot] / system[pivot, pivot] * (row != pivot)
-            for column in range(5):
+            for column in range(count + 1):
                 system[row, column] -= factor * system[pivot, column]
-    for row in range(4):
-        fit[row] += system[row, 4] / system[row, row]
+    for row in range(count):
+        fit[row] += system[row, count] / system[row, row]
 
 
 @_compiled
-def _describe(y: FloatArray, cos_zenith: FloatArray, kept: FloatArray, day: IntArray, fit: FloatArray) -> None:
-    count = bright = lit = _ZERO
-    for i in range(len(y)):
-        count, bright, lit = count + kept[i], bright + kept[i] * y[i], lit + kept[i] * cos_zenith[i]
+def _dot(one: FloatArray, other: FloatArray) -> float:
+    total = _ZERO
+    for i in range(len(one)):
+        total += one[i] * other[i]
+    return float(total)
+
+
+@_compiled
+def _describe(
+    y: FloatArray, cos_zenith: FloatArray, kept: FloatArray, day: IntArray, sample: IntArray
+) -> tuple[float, int, float]:
+    """How many samples were kept, on how many days, and their planetary reflectance."""
     days, last_day = 0, -1
     for i in range(len(y)):
-        latest = max(last_day, day[i] if kept[i] else -1)
+        latest = max(last_day, day[sample[i]] if kept[i] else -1)
         days, last_day = days + (latest > last_day), latest
-    fit[4], fit[5], fit[7] = count, days, bright / lit
+    return _dot(kept, kept), days, np.float32(_dot(kept, y)) / np.float32(_dot(kept, cos_zenith))

@@ -3,12 +3,14 @@
 import json
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from ..errors import InputError
 from ..files import replacing
 
 MAX_FILE_BYTES = 100_000
+
+_TWO_SKY_SETS = "two_sky_ghi", "two_sky_dni"
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,58 @@ class BdJptCoefficients:
 
 
 @dataclass(frozen=True)
+class TwoSkyCoefficients:
+    clear: float
+    """GHI with no cloud, over the clear sky's. Only a local fit moves it from 1."""
+    transmittance: float
+    """GHI under the thinnest cloud, over the extraterrestrial, with the sun overhead."""
+    slant_exponent: float
+    """That share is multiplied by cos θz to this power."""
+    saturation: float
+    """Planetary reflectance of full cloud, with the sun overhead [%]."""
+    sun_exponent: float
+    """The saturation is multiplied by cos θz to this power."""
+    floor: float
+    """The share of the thinnest cloud's light that the thickest lets through."""
+    source: str
+
+    RANGES: ClassVar = {
+        "clear": (0.5, 1.5),
+        "transmittance": (0.3, 1.2),
+        "slant_exponent": (0, 1),
+        "saturation": (40, 150),
+        "sun_exponent": (-0.5, 1),
+        "floor": (0, 0.5),
+    }
+
+    def __post_init__(self) -> None:
+        _check(self, **self.RANGES)
+
+
+@dataclass(frozen=True)
+class BeamCoefficients:
+    """The two-sky model's DNI over the clear sky's, in powers of the same ratio for GHI."""
+
+    clear: float
+    layer_exponent: float
+    broken_share: float
+    broken_exponent: float
+    source: str
+
+    RANGES: ClassVar = {
+        "clear": (0.5, 1.5),
+        "layer_exponent": (1, 10),
+        "broken_share": (0, 1),
+        "broken_exponent": (0.5, 10),
+    }
+
+    def __post_init__(self) -> None:
+        _check(self, **self.RANGES)
+
+
+@dataclass(frozen=True)
 class Coefficients:
-    """One set for each model. CIM's hold only with the clear sky that they were fitted with."""
+    """One set for each model. CIM's, and any local fit, hold only with the clear sky that they were fitted with."""
 
     clear_sky: str
     cim_ghi: CimCoefficients
@@ -74,6 +126,13 @@ class Coefficients:
     bd_jpt: BdJptCoefficients
     atmosphere: str | None = None
     """Its name, or its file's, for a local fit: that absorbs the atmosphere's bias. None goes with any."""
+    two_sky_ghi: TwoSkyCoefficients | None = None
+    two_sky_dni: BeamCoefficients | None = None
+    """With these two, the two-sky model takes CIM's place."""
+
+    @property
+    def two_sky(self) -> bool:
+        return bool(self.two_sky_ghi and self.two_sky_dni)
 
     def check_sky(self, clear_sky: str, atmosphere: str) -> None:
         """Refuse a clear sky or an atmosphere other than that of the fit."""
@@ -89,14 +148,16 @@ class Coefficients:
             )
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if value or name not in _TWO_SKY_SETS}
 
     @classmethod
     def from_dict(cls, record: dict[str, Any]) -> "Coefficients":
-        """The inverse of `to_dict`. A model that is left out keeps its shipped set."""
+        """The inverse of `to_dict`. A set that is left out is the shipped one; with neither two-sky set, CIM runs."""
         if not isinstance(record, dict) or not isinstance(record.get("clear_sky"), str):
             raise InputError('it does not name its "clear_sky"')
-        shipped = default_coefficients(record["clear_sky"])
+        record = {name: value for name, value in record.items() if value is not None or name not in _TWO_SKY_SETS}
+        family = default_coefficients if any(name in record for name in _TWO_SKY_SETS) else published_coefficients
+        shipped = family(record["clear_sky"])
         if not isinstance(record.get("atmosphere"), str | None):
             raise InputError('"atmosphere" must be a name or null')
         return _filled(shipped, record, "the file")
@@ -107,9 +168,12 @@ def _filled(like: Any, record: Any, where: str) -> Any:
     known = vars(like)
     if not isinstance(record, dict):
         raise InputError(f"{where} must hold {', '.join(known)}")
+    if not record:
+        return like
     if unknown := [name for name in record if name not in known]:
         raise InputError(f"{where} has {unknown[0]!r}, which is none of {', '.join(known)}")
-    if absent := [name for name in ("a", "b", "c", "d", "saturation") if name in known and name not in record]:
+    needed = getattr(like, "RANGES", ("a", "b", "c", "d", "saturation"))
+    if absent := [name for name in needed if name in known and name not in record]:
         raise InputError(f"{where} lacks {', '.join(absent)}")
     entries = {
         name: _filled(known[name], value, name) if hasattr(known[name], "__dataclass_fields__") else value
@@ -172,19 +236,35 @@ _LOW_SUN = CimCoefficients(
 )
 
 
-def default_coefficients(clear_sky: str) -> Coefficients:
-    """The shipped sets for a clear-sky model."""
+# python -m benchmarks.accuracy prints these fits.
+_THREE_SITES = "satmap's own fit at Yuto (2018), La Quiaca (2022) and Salta (2023), Argentina"
+_TWO_SKY = TwoSkyCoefficients(1.0, 0.82, 0.30, 82.6, 0.17, 0.08, _THREE_SITES)
+_BEAM = BeamCoefficients(1.0, 4.1, 0.58, 1.72, "satmap's own fit at seven SURFRAD stations, 2023 and 2024")
+_JPT_V2_REFIT = JptCoefficients(0.4009, 0.7787, -0.4196, -12.48, _THREE_SITES)
+
+
+def published_coefficients(clear_sky: str) -> Coefficients:
+    """The thesis's CIM for a clear-sky model, and the JPT family as fitted at Yuto."""
     if clear_sky not in _CIM:
         raise InputError(f"unknown clear sky {clear_sky!r}; choose one of {', '.join(_CIM)}")
     return Coefficients(clear_sky, *_CIM[clear_sky], _JPT_V2, _JPT, _BD_JPT)
 
 
+def default_coefficients(clear_sky: str) -> Coefficients:
+    """The two-sky model, which is the same for every clear sky."""
+    return replace(published_coefficients(clear_sky), jpt_v2=_JPT_V2_REFIT, two_sky_ghi=_TWO_SKY, two_sky_dni=_BEAM)
+
+
+FAMILIES = {"default": default_coefficients, "published": published_coefficients}
+"""The shipped sets that follow the choice of a clear sky."""
+
+
 def read_coefficients(path: str | Path) -> Coefficients:
     """Read a JSON file such as ``satmap fit`` writes, or give the shipped sets named ``low-sun``."""
     if str(path) == LOW_SUN:
-        return replace(default_coefficients("esra"), cim_ghi=_LOW_SUN)
+        return replace(published_coefficients("esra"), cim_ghi=_LOW_SUN)
     if not Path(path).is_file():
-        raise InputError(f"--coefficients: {path} is neither a file, nor default, nor {LOW_SUN}")
+        raise InputError(f"--coefficients: {path} is neither a file nor one of {', '.join([*FAMILIES, LOW_SUN])}")
     if Path(path).stat().st_size > MAX_FILE_BYTES:
         raise InputError(f"{path} is not a file of coefficients: those are under {MAX_FILE_BYTES // 1000} kB")
     content = Path(path).read_bytes()

@@ -11,9 +11,10 @@ from numba import njit
 from ..arrays import FloatArray, IntArray
 from ..sun import Sun
 from ..times import DAY, HOUR, MINUTE
+from .conditions import LOWEST_SUN
 from .quality import Quality
 from .scene import Places
-from .signal import MIN_COS_ZENITH, Signal
+from .signal import Signal
 
 LONGEST_GAP = 130 * MINUTE
 """Between two scans: two hours without one, and the slot that each takes."""
@@ -31,22 +32,21 @@ _GAP = int(Quality.GAP_INTERPOLATED)
 
 def interpolate(
     signal: Signal, places: Places, seconds: IntArray, sun: Sun, cos_zenith: FloatArray
-) -> tuple[FloatArray, FloatArray, IntArray]:
-    """Reflectance, background and quality at instants, shaped (instants, places): 0 at night, NaN in long gaps."""
-    seen, ground = np.empty((2, *cos_zenith.shape), np.float32)
+) -> tuple[dict[str, FloatArray], IntArray]:
+    """The signal's values and the quality at instants, shaped (instants, places): 0 at night, NaN in long gaps."""
+    values = np.empty((len(signal.names), *cos_zenith.shape), np.float32)
     quality = np.zeros(cos_zenith.shape, np.uint8)
-    scans = signal.seconds, signal.offset, signal.reflectance, signal.background, signal.view, signal.quality
+    scans = signal.seconds, signal.offset, signal.values, signal.view, signal.quality
     sky = sun.sin_declination.ravel(), sun.greenwich_hour_angle.ravel(), places.lat, places.lon
-    _interpolate(*scans, signal.offset_range, seconds, cos_zenith, *sky, seen, ground, quality)
-    return seen, ground, quality
+    _interpolate(*scans, signal.offset_range, seconds, cos_zenith, *sky, values, quality)
+    return dict(zip(signal.names, values, strict=True)), quality
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _interpolate(
     starts: IntArray,
     offset: IntArray,
-    reflectance: FloatArray,
-    background: FloatArray,
+    signal: FloatArray,
     view: IntArray,
     view_quality: IntArray,
     offset_range: tuple[int, int],
@@ -56,25 +56,24 @@ def _interpolate(
     hour_angle: FloatArray,
     lat: FloatArray,
     lon: FloatArray,
-    seen: FloatArray,
-    ground: FloatArray,
+    values: FloatArray,
     quality: IntArray,
 ) -> None:
     places = len(lat)
-    sides = np.empty((2, 4, places), np.float32)
+    sides = np.empty((2, 3 + len(signal), places), np.float32)
     half_day, declination_known = np.empty(places), np.inf
     for step, now in enumerate(seconds):
         first, last = np.searchsorted(starts, now - LONGEST_CARRY), np.searchsorted(starts, now + LONGEST_CARRY)
         begun = np.searchsorted(starts, now - offset_range[0] + 1)
         unfinished = np.searchsorted(starts, now - offset_range[1])
-        scans = starts, offset, reflectance, background, view, view_quality
+        scans = starts, offset, signal, view, view_quality
         cz, into_hour = cos_zenith[step], now % HOUR
         _nearest(*scans, now, cz, begun - 1, first - 1, -1, sides[0])
         _nearest(*scans, now, cz, unfinished, last, 1, sides[1])
-        since, until, seen_now, ground_now, bits_now = sides[0, 0], sides[1, 0], seen[step], ground[step], quality[step]
-        _blend(since, until, sides[0, 1], sides[1, 1], cz, seen_now)
-        _blend(since, until, sides[0, 2], sides[1, 2], cz, ground_now)
-        bits_before, bits_after = sides[0, 3], sides[1, 3]
+        since, until, bits_now = sides[0, 0], sides[1, 0], quality[step]
+        for channel in range(len(signal)):
+            _blend(since, until, sides[0, 3 + channel], sides[1, 3 + channel], cz, values[channel, step])
+        bits_before, bits_after = sides[0, 1], sides[1, 1]
         for place in range(places):
             far = since[place] + until[place] > np.float32(2 * _NEAR)
             bits = np.int32(bits_before[place]) | np.int32(bits_after[place]) | far * _GAP
@@ -89,11 +88,9 @@ def _interpolate(
                 turns = (hour_angle[step] + math.radians(lon[place])) / (2 * math.pi)
                 from_noon = (turns - np.rint(turns)) * DAY
                 side, far = _side_to_carry(into_hour, since[place], until[place], from_noon, half_day[place])
-                if side < 0:
-                    seen_now[place], ground_now[place], bits_now[place] = np.nan, np.nan, 0
-                else:
-                    seen_now[place], ground_now[place] = sides[side, 1, place], sides[side, 2, place]
-                    bits_now[place] = np.int32(sides[side, 3, place]) | far * _GAP
+                for channel in range(len(signal)):
+                    values[channel, step, place] = np.nan if side < 0 else sides[side, 3 + channel, place]
+                bits_now[place] = 0 if side < 0 else np.int32(sides[side, 1, place]) | far * _GAP
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -110,8 +107,7 @@ def _blend(
 def _nearest(
     starts: IntArray,
     offset: IntArray,
-    reflectance: FloatArray,
-    background: FloatArray,
+    signal: FloatArray,
     view: IntArray,
     view_quality: IntArray,
     now: int,
@@ -121,19 +117,26 @@ def _nearest(
     way: int,
     found: FloatArray,
 ) -> None:
-    """Each sunlit place's nearest usable sample one way in time: rows of distance [s], signal, background, bits."""
-    distance, seen, ground, bits = found[0], found[1], found[2], found[3]
-    distance[:], seen[:], ground[:], bits[:] = _NONE, 0, 0, 0
+    """Each sunlit place's nearest usable sample one way in time: rows of distance [s], bits, scratch, and signal."""
+    distance, bits, taken = found[0], found[1], found[2]
+    found[:] = 0
+    distance[:] = _NONE
     for scan in range(first, stop, way):
-        ahead, sign, waiting = np.float32(starts[scan] - now), np.float32(way), np.int32(0)
-        late, image, clear, flags = offset[scan], reflectance[scan], background[scan], view_quality[view[scan]]
+        ahead, sign, waiting, any_taken = np.float32(starts[scan] - now), np.float32(way), np.int32(0), np.int32(0)
+        late, image, flags = offset[scan], signal[0, scan], view_quality[view[scan]]
         for place in range(len(distance)):
             apart = sign * (ahead + np.float32(late[place]))
-            new, old = (image[place], clear[place], np.float32(flags[place])), (seen[place], ground[place], bits[place])
-            take = (apart >= 0) & (distance[place] == _NONE) & (new[0] == new[0])
+            take = (apart >= 0) & (distance[place] == _NONE) & (image[place] == image[place])
             distance[place] = apart if take else distance[place]
-            seen[place], ground[place], bits[place] = new if take else old
+            bits[place] = np.float32(flags[place]) if take else bits[place]
+            taken[place] = np.float32(take)
+            any_taken |= np.int32(take)
             waiting |= np.int32((distance[place] == _NONE) & (cos_zenith[place] > 0))
+        for channel in range(len(signal) * any_taken):
+            new, held = signal[channel, scan], found[3 + channel]
+            for place in range(len(held)):
+                choices = new[place], held[place]
+                held[place] = choices[0] if taken[place] else choices[1]
         if not waiting:
             return
 
@@ -143,7 +146,7 @@ def _half_day(lat: float, sin_declination: float) -> float:
     """Seconds from solar noon until the sun is too low for imaging."""
     sin_lat = math.sin(math.radians(lat))
     across = math.sqrt((1 - sin_lat * sin_lat) * (1 - sin_declination * sin_declination))
-    return math.acos(min(max((MIN_COS_ZENITH - sin_lat * sin_declination) / across, -1), 1)) * DAY / (2 * math.pi)
+    return math.acos(min(max((LOWEST_SUN - sin_lat * sin_declination) / across, -1), 1)) * DAY / (2 * math.pi)
 
 
 @njit(cache=True, nogil=True)

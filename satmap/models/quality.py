@@ -14,3 +14,5 @@ class Quality(IntEnum):
     """The satellite is more than 70° from the zenith."""
     PROVISIONAL = 16
     """The record ends inside this month's background window, so later scans will change the value a little."""
+    ECLIPSE = 32
+    """The Moon covers part of the Sun, and the clear sky is lowered by that share."""

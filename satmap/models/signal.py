@@ -9,28 +9,42 @@ import numpy as np
 from numba import njit
 
 from ..arrays import FloatArray, IntArray
+from ..eclipse import in_season, visible_share
 from ..grid import Window
+from ..settings import Settings
 from ..sun import Sun
-from .background import BRIGHT_ALBEDO, Background, geometry_terms
+from ..times import HOUR, MINUTE
+from .background import BRIGHT_ALBEDO, Background, curves_for, fit_window, season
+from .conditions import LOWEST_SUN
+from .curves import SURFACE, TARPLEY, Curve, Geometry
 from .quality import Quality
 from .scene import Places, Scans, View, blocks
 
-MIN_COS_ZENITH = 0.1
-"""With the sun lower, an image says little about cloud."""
-
 STEEP_VIEW = 70.0
-_ARCMIN_FOR_ABI, _ARCMIN_FOR_IMAGER = 5.0, 10.0
-"""Laguarda (2021), figure 6.4, finds 10′ best for half-hourly images. 5′ for ten-minute ones is an assumption."""
+
+SMOOTHING = HOUR
+"""The two-sky model weighs the scans either side of each one, less and less until this far from it."""
+
+_ARCMIN_FOR_IMAGER = 10.0
+"""Laguarda (2021), figure 6.4, finds this best for half-hourly images."""
+_ARCMIN_FOR_ABI, _ARCMIN_FOR_PUBLISHED_ABI = 3.0, 5.0
+"""About 10 and 18 pixels. The first is chosen on the ground: see docs/accuracy.md."""
+
+_LEAST_SUN = 0.4
+"""With less of its disc in sight, the Sun's dim limb and a minute's error in time would pass for cloud."""
+
+_CHANNELS = {TARPLEY: ("reflectance", "background"), SURFACE: ("excess", "ground", "spread")}
+"""The fields of `Conditions` that each curve gives."""
 
 
 @dataclass(frozen=True)
 class Signal:
-    """Arrays shaped (scans, places). Reflectances are planetary [%], NaN where the scan is of no use."""
-
     seconds: IntArray
     offset: IntArray
-    reflectance: FloatArray
-    background: FloatArray
+    """Shaped (scans, places)."""
+    names: tuple[str, ...]
+    values: FloatArray
+    """Shaped (names, scans, places); the first is NaN where the scan is of no use."""
     view: IntArray
     """For each scan, its row of `quality`."""
     quality: IntArray
@@ -51,7 +65,7 @@ def cloud_signal(
     backgrounds: Sequence[Background | None],
     places: Places,
     inner: Window,
-    averaging_arcmin: float | None,
+    settings: Settings,
     resolution: float,
 ) -> Signal:
     """Set each scan against its background, and average the excess over a box.
@@ -65,45 +79,77 @@ def cloud_signal(
     inner : the cells wanted, within that window
     """
     count, rows, columns = scans.reflectance.shape
-    offset = np.ascontiguousarray(scans.offset[:, *inner])
-    seen, ground = np.empty((2, *offset.shape), np.float32)
+    seconds, offset = scans.timeline.seconds, np.ascontiguousarray(scans.offset[:, *inner])
+    curves = curves_for(settings.coefficients.two_sky)
+    names = tuple(name for curve in curves for name in _CHANNELS[curve])
+    values = np.empty((len(names), *offset.shape), np.float32)
+    reflectance = _without_eclipse(scans, places) if settings.eclipses else scans.reflectance
     views = scans.timeline.views()
     view_of, quality = np.zeros(count, np.int32), np.zeros((len(views), rows * columns), np.uint8)
-    sun = Sun.at(scans.timeline.seconds[:, None])
+    sun, corner = Sun.at(seconds[:, None]), (inner[0].start, inner[1].start)
     for number, view in enumerate(views):
-        coefficients, fitted_view, quality[number] = _choose(backgrounds, view, len(places))
-        east, north, zenith = fitted_view.direction(places.lat, places.lon)
-        quality[number, zenith > STEEP_VIEW] |= int(Quality.STEEP_VIEW)
-        default = _ARCMIN_FOR_ABI if view.abi else _ARCMIN_FOR_IMAGER
-        weights = _box_weights(default if averaging_arcmin is None else averaging_arcmin, resolution)
+        coefficients, window_start, fitted_view, quality[number] = _choose(backgrounds, curves, view, len(places))
+        satellite = fitted_view.direction(places.lat, places.lon)
+        quality[number, satellite[2] > STEEP_VIEW] |= int(Quality.STEEP_VIEW)
+        weights = _box_weights(_box_side(settings, view), resolution)
         members = np.flatnonzero(scans.timeline.seen_from(view))
         view_of[members] = number
         for part in blocks(len(members), rows * columns):
             which = members[part]
             direction = sun[which].direction(places.lat, places.lon, scans.offset[which].reshape(len(which), -1))
-            cz, along, along_squared = geometry_terms(direction, east, north)
-            a, b, c, d = coefficients
-            expected = (a + b * cz + c * along + d * along_squared).reshape(-1, rows, columns)
-            corner = inner[0].start, inner[1].start
-            _to_planetary(scans.reflectance, expected, cz.reshape(expected.shape), weights, which, corner, seen, ground)
+            geometry = Geometry(direction, satellite, season(seconds[which, None], window_start))
+            cz = direction[2].reshape(-1, rows, columns)
+            for curve in curves:
+                expected = curve.at(coefficients[curve], geometry).reshape(cz.shape)
+                first = names.index(_CHANNELS[curve][0])
+                _to_planetary(reflectance, expected, cz, weights, which, corner, values[first], values[first + 1])
     cells = offset.shape[1] * offset.shape[2]
+    values, offset = values.reshape(len(names), count, cells), offset.reshape(count, cells)
+    if settings.coefficients.two_sky:
+        _smooth(seconds, offset, int(np.ptp(offset)) if count else 0, *values[-3:])
     quality = np.ascontiguousarray(quality.reshape(-1, rows, columns)[:, *inner]).reshape(-1, cells)
-    flat = count, cells
-    return Signal(
-        scans.timeline.seconds, offset.reshape(flat), seen.reshape(flat), ground.reshape(flat), view_of, quality
-    )
+    return Signal(seconds, offset, names, values, view_of, quality)
 
 
-def _choose(backgrounds: Sequence[Background | None], view: View, places: int) -> tuple[FloatArray, View, IntArray]:
-    """For each place, the first background of this view that it has; the view as fitted; and the quality bits."""
-    coefficients, quality = np.full((4, places), np.nan, np.float32), np.zeros(places, np.uint8)
+def _choose(
+    backgrounds: Sequence[Background | None], curves: Sequence[Curve], view: View, places: int
+) -> tuple[dict[Curve, FloatArray], IntArray, View, IntArray]:
+    """Each place's first background of this view and the start of its window; the view as fitted; the quality bits."""
+    coefficients = {curve: np.full((len(curve.names), places), np.nan, np.float32) for curve in curves}
+    window_start, quality = np.zeros(places, np.int64), np.zeros(places, np.uint8)
     for rank, background in reversed(list(enumerate(backgrounds))):
         if background is not None and background.view.same_as(view):
             view, fitted = background.view, background.fitted
-            coefficients[:, fitted] = background.coefficients[:, fitted]
+            for curve, values in coefficients.items():
+                values[:, fitted] = background.coefficients[curve][:, fitted]
+            window_start[fitted] = fit_window(background.month)[0]
             bits = (background.weak | (rank > 0)) * int(Quality.WEAK_BACKGROUND)
             quality[fitted] = (bits + (background.albedo > BRIGHT_ALBEDO) * int(Quality.BRIGHT_GROUND))[fitted]
-    return coefficients, view, quality
+    return coefficients, window_start, view, quality
+
+
+def _without_eclipse(scans: Scans, places: Places) -> FloatArray:
+    """The reflectance that the whole Sun would have given."""
+    reflectance, seconds = scans.reflectance, scans.timeline.seconds
+    for scan in np.flatnonzero(in_season(seconds)):
+        # A cell's value must not depend on its tile, so the share is interpolated between whole minutes.
+        minutes = (seconds[scan] + scans.offset[scan].ravel().astype(int)) / MINUTE
+        whole = np.arange(int(minutes.min()), int(minutes.max()) + 2)
+        if (share := visible_share(whole * MINUTE, places.lat, places.lon)) is not None:
+            before, place = minutes.astype(int) - whole[0], np.arange(len(places))
+            share = share[before, place] + minutes % 1 * (share[before + 1, place] - share[before, place])
+            if reflectance is scans.reflectance:
+                reflectance = reflectance.copy()
+            reflectance[scan] /= np.where(share < _LEAST_SUN, np.nan, share).reshape(reflectance.shape[1:])
+    return reflectance
+
+
+def _box_side(settings: Settings, view: View) -> float:
+    if settings.averaging_arcmin is not None:
+        return settings.averaging_arcmin
+    if not view.abi:
+        return _ARCMIN_FOR_IMAGER
+    return _ARCMIN_FOR_ABI if settings.coefficients.two_sky else _ARCMIN_FOR_PUBLISHED_ABI
 
 
 def _box_weights(arcmin: float, resolution: float) -> FloatArray:
@@ -135,7 +181,7 @@ def _to_planetary(
         np.zeros(2 * size, np.float32),
         np.zeros(2 * size, np.float32),
     )
-    zero, one, nan, low = np.float32(0), np.float32(1), np.float32(np.nan), np.float32(MIN_COS_ZENITH)
+    zero, one, nan, low = np.float32(0), np.float32(1), np.float32(np.nan), np.float32(LOWEST_SUN)
     for block, scan in enumerate(which):
         for row in range(rows):
             first = (row + reach) * stride + reach
@@ -169,3 +215,40 @@ def _slide(values: FloatArray, weights: FloatArray, stride: int, sums: FloatArra
         shifted = values[k * stride :]
         for i in range(size):
             sums[i] += weight * shifted[i]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _smooth(
+    seconds: IntArray, offset: IntArray, offset_range: int, seen: FloatArray, ground: FloatArray, spread: FloatArray
+) -> None:
+    """Turn `seen` into the excess over `ground`, moved half-way to its mean in time, and fill in its `spread`.
+
+    The clouds that shade a point during an hour are not the ones that a scan happens to find over it.
+    """
+    count, places = seen.shape
+    zero, one, most, per_second = np.float32(0), np.float32(1), np.float32(100), np.float32(1 / SMOOTHING)
+    excess, sums = np.empty_like(seen), np.empty((3, places), np.float32)
+    for scan in range(count):
+        for place in range(places):
+            ground[scan, place] = np.maximum(ground[scan, place], zero)
+            excess[scan, place] = np.minimum(seen[scan, place] - ground[scan, place], most)
+    weights, total, squares = sums[0], sums[1], sums[2]
+    reach = SMOOTHING + offset_range
+    firsts, lasts = np.searchsorted(seconds, seconds - reach + 1), np.searchsorted(seconds, seconds + reach)
+    for scan in range(count):
+        sums[:] = 0
+        own, late = excess[scan], offset[scan]
+        for other in range(firsts[scan], lasts[scan]):
+            ahead, values, later = np.float32(seconds[other] - seconds[scan]), excess[other], offset[other]
+            for place in range(places):
+                step = values[place] - own[place]
+                weight = max(one - abs(ahead + np.float32(later[place]) - np.float32(late[place])) * per_second, zero)
+                weight, step = (weight, step) if step == step else (zero, zero)
+                weights[place] += weight
+                total[place] += weight * step
+                squares[place] += weight * step * step
+        smoothed, deviation = seen[scan], spread[scan]
+        for place in range(places):
+            mean = total[place] / weights[place]
+            smoothed[place] = own[place] + mean / np.float32(2)
+            deviation[place] = np.sqrt(np.maximum(squares[place] / weights[place] - mean * mean, zero))

@@ -10,11 +10,12 @@ import tensorstore as ts
 
 from ..arrays import IntArray
 from ..clearsky.atmosphere import Atmosphere
-from ..clearsky.sky import Sky
 from ..errors import StoreError
 from ..grid import Grid, Window
-from ..models.background import Background, lenders
+from ..models.background import Background, curves_for, lenders
 from ..models.chain import REACH, Chain
+from ..models.clear_samples import STATISTICS
+from ..models.curves import Curve
 from ..models.scene import Places, Scans, Timeline, View
 from ..models.signal import cloud_signal, margin_cells
 from ..settings import Settings
@@ -95,10 +96,13 @@ class Cubes:
             offset[part] = packed[names[1]][slots]
         return Scans(timeline, reflectance, offset)
 
-    def background(self, month: int, window: Window) -> Background:
-        variables = self.read("background", VARIABLES["background"], month_start(month), month_start(month + 1), window)
+    def background(self, month: int, window: Window, curves: Sequence[Curve]) -> Background:
+        names = *(name for curve in curves for name in curve.names), *STATISTICS, "abi", "satellite_longitude"
+        variables = self.read("background", names, month_start(month), month_start(month + 1), window)
         view = View(bool(variables.pop("abi")[0]), float(variables.pop("satellite_longitude")[0]))
-        return Background.from_variables(view, {name: values.ravel() for name, values in variables.items()})
+        return Background.from_variables(
+            month, view, curves, {name: values.ravel() for name, values in variables.items()}
+        )
 
     def chain(
         self,
@@ -115,13 +119,13 @@ class Cubes:
         wide = self.grid.widened(window, margin_cells(averaging, resolution))
         rows, columns = (slice(a.start - b.start, a.stop - b.start) for a, b in zip(window, wide, strict=True))
         scans = self.scans(self.timeline(start - REACH, end + REACH), wide)
-        backgrounds = [self.background(m, wide) if m in fitted else None for m in lenders(month)]
+        curves = curves_for(settings.coefficients.two_sky)
+        backgrounds = [self.background(m, wide, curves) if m in fitted else None for m in lenders(month)]
         signal = cloud_signal(
-            scans, backgrounds, Places.of_grid(self.grid.part(wide)), (rows, columns), averaging, resolution
+            scans, backgrounds, Places.of_grid(self.grid.part(wide)), (rows, columns), settings, resolution
         )
         places = Places.of_grid(self.grid.part(window))
-        sky = Sky(settings.clear_sky, self._atmosphere(month), places.lat, places.lon, places.altitude)
-        return Chain(places, signal, sky, settings.coefficients, provisional)
+        return Chain.of(places, signal, self._atmosphere(month), settings, provisional)
 
     def _atmosphere(self, month: int) -> Atmosphere:
         content = self.storage.get(atmosphere_key(month))

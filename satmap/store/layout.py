@@ -91,9 +91,9 @@ class Variable:
 
 
 _IRRADIANCES = {
-    "ghi": ("global horizontal", "CIM", "surface_downwelling_shortwave_flux_in_air"),
-    "dni": ("direct normal", "CIM", None),
-    "dhi": ("diffuse horizontal", "CIM", "surface_diffuse_downwelling_shortwave_flux_in_air"),
+    "ghi": ("global horizontal", "cloud-index model", "surface_downwelling_shortwave_flux_in_air"),
+    "dni": ("direct normal", "cloud-index model", None),
+    "dhi": ("diffuse horizontal", "cloud-index model", "surface_diffuse_downwelling_shortwave_flux_in_air"),
     "ghi_jpt": ("global horizontal", "JPT-v2", "surface_downwelling_shortwave_flux_in_air"),
     "dni_jpt": ("direct normal", "JPT-v2 and RA2s", None),
     "dhi_jpt": ("diffuse horizontal", "JPT-v2 and RA2s", "surface_diffuse_downwelling_shortwave_flux_in_air"),
@@ -130,6 +130,11 @@ VARIABLES: dict[str, dict[str, Variable]] = {
         "b": Variable("coefficient of cos zenith", "%", "int32", 1e-4),
         "c": Variable("coefficient of sin zenith cos gamma", "%", "int32", 1e-4),
         "d": Variable("coefficient of sin zenith cos² gamma", "%", "int32", 1e-4),
+        "matte": Variable("two-sky model: coefficient of matte ground", "%", "int32", 1e-4),
+        "hot_spot": Variable("two-sky model: coefficient of the ground's hot spot", "%", "int32", 1e-4),
+        "haze": Variable("two-sky model: coefficient of the air's scattering", "%", "int32", 1e-4),
+        "azimuthal": Variable("two-sky model: coefficient of sin zenith cos² gamma", "%", "int32", 1e-4),
+        "trend": Variable("two-sky model: the matte ground's change in 30 days", "%", "int32", 1e-4),
         "clear_count": Variable("clear samples in the fit", "1", "int16"),
         "clear_days": Variable("days with a clear sample", "1", "int16"),
         "residual": Variable("robust standard deviation of the clear samples about the fit", "%", "int16", 0.01),

@@ -11,8 +11,8 @@ import xarray as xr
 
 from ..errors import InputError, StoreError
 from ..grid import Grid, Window
-from ..models.allsky import Conditions
 from ..models.chain import IRRADIANCES, STEP
+from ..models.conditions import Conditions
 from ..models.scene import Places
 from ..settings import Settings
 from ..times import HOUR, iso, month_of, month_start, month_text, to_index

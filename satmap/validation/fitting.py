@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..errors import InputError
 from ..models import allsky
 from ..models.coefficients import BdJptCoefficients, CimCoefficients, Coefficients
 from ..settings import Settings
-from .regressions import SATURATIONS, bd_jpt_solver, cim_solver, jpt_solver
+from .regressions import SATURATIONS, bd_jpt_solver, check_variety, cim_solver, jpt_solver, two_sky_solver
 from .samples import Samples, Station
 from .scores import Scores, pool
 from .splits import Split, cross_validate, hold_out, short_record, standard_error
@@ -20,6 +21,8 @@ from .splits import Split, cross_validate, hold_out, short_record, standard_erro
 MIN_SAMPLES = 30
 
 _SETS = {
+    "two_sky_ghi": ("two-sky", "ghi"),
+    "two_sky_dni": ("two-sky", "dni"),
     "cim_ghi": ("cim", "ghi"),
     "cim_dni": ("cim", "dni"),
     "jpt_v2": ("jpt-v2", "ghi"),
@@ -27,6 +30,7 @@ _SETS = {
     "bd_jpt": ("bd-jpt", "ghi"),
 }
 """Each set of coefficients, with its model and the variable that it is fitted on."""
+_MODELS = allsky.MODELS | {"two-sky": allsky.cloud_index_model, "cim": allsky.cim}
 
 _FAR_FROM_START = 20.0
 """A bias [%] that a model's coefficients are unlikely to be the cause of."""
@@ -60,12 +64,14 @@ def fit(
     samples = {variable: Samples.of(stations, variable) for variable in ("ghi", "dni")}
     _check_overlap(stations, samples)
     values, scores, notes, warnings = [], [], [], []
-    for name, (_, variable) in _SETS.items():
+    for name, (model, variable) in _SETS.items():
+        if getattr(fitted, name) is None:
+            continue
         if (data := samples[variable]) is None:
             notes.append(f"{name} is not fitted: there is no ground {variable}")
             continue
         used = [stations[number] for number in np.unique(data.station)]
-        if not name.startswith("cim") and all(station.ground.period != "hour" for station in used):
+        if "jpt" in model and all(station.ground.period != "hour" for station in used):
             notes.append(f"{name} is not fitted: daily totals do not show how GHI follows the Sun's height")
             continue
         kind, folds = hold_out(split, data.day, data.station)
@@ -83,6 +89,8 @@ def fit(
         fitted = replace(fitted, **{name: final})
     if not scores:
         raise InputError("no model could be fitted: " + (warnings or notes)[0])
+    if fitted.two_sky:
+        notes.append("the two-sky sets are the ones that run; for CIM, fit with --coefficients published")
     notes, warnings = (list(dict.fromkeys(lines)) for lines in (notes, warnings))
     return Fit(fitted, pd.DataFrame(values), pd.DataFrame(scores), tuple(notes), tuple(warnings))
 
@@ -106,6 +114,11 @@ def _source(used: list[Station], data: Samples) -> str:
 def _solver(name: str, data: Samples, start: Coefficients, source: str, scan: bool) -> Callable[[FloatArray], Any]:
     if len(data.measured) < MIN_SAMPLES:
         raise InputError(f"there are {len(data.measured)} samples, and {MIN_SAMPLES} are needed")
+    if name.startswith("two_sky"):
+        first, clear = getattr(start, name), getattr(data.now, f"{_SETS[name][1]}_clear")
+        check_variety(_predict(name, data, start, first) / data.mean(clear))
+        predict, held = partial(_predict, name, data, start), () if scan else ["saturation"]
+        return two_sky_solver(predict, data.measured, data.weight, replace(first, source=source), held)
     if name.startswith("cim"):
         return cim_solver(data, _SETS[name][1], getattr(start, name), source, scan=scan)
     if name == "bd_jpt":
@@ -113,15 +126,16 @@ def _solver(name: str, data: Samples, start: Coefficients, source: str, scan: bo
     return jpt_solver(data, (allsky.excess if name == "jpt_v2" else allsky.squared_excess)(data.now), source)
 
 
+def _predict(name: str, data: Samples, start: Coefficients, one_set: Any) -> FloatArray:
+    """By the very model that `estimate` and a store run, with its clipping."""
+    model, variable = _SETS[name]
+    return data.mean(getattr(_MODELS[model](data.now, replace(start, **{name: one_set})), variable))
+
+
 def _judge(
     name: str, data: Samples, start: Coefficients, final: Any, rounds: list[Any], split: Split, folds: list[BoolArray]
 ) -> dict[str, list[Scores]]:
-    """Scores come from the very model that `estimate` and a store run, with its clipping."""
-    model, variable = _SETS[name]
-
-    def predict(one_set: Any) -> FloatArray:
-        return data.mean(getattr(allsky.MODELS[model](data.now, replace(start, **{name: one_set})), variable))
-
+    predict = partial(_predict, name, data, start)
     return {
         "start": data.scores(predict(getattr(start, name))),
         "fitted": data.scores(predict(final)),
@@ -146,7 +160,8 @@ def _numbers(one_set: Any) -> dict[str, float]:
     if isinstance(one_set, BdJptCoefficients):
         bands = ("clear", "partly_cloudy", "overcast")
         return {f"{band}.{key}": value for band in bands for key, value in _numbers(getattr(one_set, band)).items()}
-    return {key: value for key, value in vars(one_set).items() if key in ("a", "b", "c", "d", "saturation")}
+    fitted = getattr(one_set, "RANGES", ("a", "b", "c", "d", "saturation"))
+    return {key: value for key, value in vars(one_set).items() if key in fitted}
 
 
 def _value_rows(name: str, start: Any, final: Any, rounds: list[Any], split: Split) -> list[dict[str, Any]]:
@@ -163,18 +178,19 @@ def _doubts(
     name: str, used: list[Station], data: Samples, stages: dict[str, list[Scores]], final: Any, scanned: bool
 ) -> Iterator[str]:
     before, unseen = (_pooled(used, stages[stage]).rrmsd for stage in ("start", "cross-validated"))
+    remedy = f'write "{name}": {{}} in the file' if name.startswith("two_sky") else f"delete {name} from the file"
     if round(unseen, 1) > round(before, 1):
         yield (
             f"{name}: on samples that it has not seen the fit is worse than the starting set "
-            f"(rRMSD {unseen:.1f} % against {before:.1f} %); delete {name} from the file to keep the shipped set"
+            f"(rRMSD {unseen:.1f} % against {before:.1f} %); {remedy} to keep the shipped set"
         )
-    if not name.startswith("cim"):
+    if "jpt" in name:
         highest = max(np.cos(np.radians(max(abs(station.ground.site.lat) - 23.44, 0))) for station in used)
         if data.now.cos_zenith.max() < highest - _UNSEEN_SUN:
             yield "the samples lack the high sun of summer, where the JPT sets may be far off"
         return
     tried = SATURATIONS[_SETS[name][1]]
-    if scanned and final.saturation in (tried[0], tried[-1]):
+    if scanned and isinstance(final, CimCoefficients) and final.saturation in (tried[0], tried[-1]):
         yield f"{name}: the saturation ran to the end of its range, {final.saturation} %; consider --keep-saturation"
     for station, scores in zip(used, stages["start"], strict=True):
         if abs(scores.rmbd) > _FAR_FROM_START:

@@ -1,18 +1,26 @@
-"""Least squares for each model. All are linear in their coefficients, but for CIM's saturation, which is scanned.
+"""Least squares for each model. The thesis's are linear, but for CIM's saturation, which is scanned.
 
 The ground gives a sample's mean irradiance, so a term is worked out at each step and then averaged.
 Each function here does that once, and returns a solver that takes the samples' weights; zero holds a sample out.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..models import allsky
-from ..models.coefficients import BdJptCoefficients, CimCoefficients, JptCoefficients
+from ..models.coefficients import (
+    BdJptCoefficients,
+    BeamCoefficients,
+    CimCoefficients,
+    JptCoefficients,
+    TwoSkyCoefficients,
+)
 from ..sun import SOLAR_CONSTANT
 from .samples import Samples
 
@@ -23,6 +31,45 @@ _MIN_CLOUD_SPREAD = 0.05
 """The least standard deviation of 1 − η that tells a from b."""
 _PRIOR_SAMPLES = 0.1
 """Each band of BD-JPT leans on the one-band fit as on this many samples, which a band with none falls back on."""
+_PRIOR_WIDTH = 0.2
+"""A two-sky coefficient is expected within this share of its range of where it starts. That holds those which a short
+record, or daily totals, cannot tell apart."""
+
+TwoSkySet = TypeVar("TwoSkySet", TwoSkyCoefficients, BeamCoefficients)
+
+
+def two_sky_solver(
+    predict: Callable[[TwoSkySet], FloatArray],
+    measured: FloatArray,
+    weight: FloatArray,
+    start: TwoSkySet,
+    held: Collection[str] = (),
+) -> Callable[[FloatArray], TwoSkySet]:
+    """All but the `held` coefficients of a set, of which `predict` gives each sample's value.
+
+    The model is not linear. It is fitted once with `weight`, and other weights take one Gauss-Newton step from there.
+    """
+    names = [name for name in start.RANGES if name not in held]
+    (low, high), first = np.array([start.RANGES[name] for name in names]).T, np.array([vars(start)[n] for n in names])
+
+    def named(values: FloatArray | list[float]) -> TwoSkySet:
+        return replace(start, **dict(zip(names, np.clip(values, low, high).tolist(), strict=True)))
+
+    scale, root = weight.mean(), np.sqrt(weight / weight.mean())
+    pull = np.sqrt(np.mean((root * (predict(start) - measured)) ** 2)) / (_PRIOR_WIDTH * (high - low))
+
+    def residuals(values: FloatArray) -> FloatArray:
+        return np.concatenate([root * (predict(named(values)) - measured), pull * (values - first)])
+
+    best = least_squares(residuals, first, bounds=(low, high), x_scale=high - low, ftol=1e-6)
+    free = best.active_mask == 0
+
+    def solve(other: FloatArray) -> TwoSkySet:
+        change = np.concatenate([np.sqrt(other / scale) / np.maximum(root, 1e-12), np.ones(len(names))])
+        step = np.linalg.lstsq(change[:, None] * best.jac * free, change * best.fun)[0]
+        return named(_rounded(best.x - step))
+
+    return solve
 
 
 def cim_solver(
@@ -39,8 +86,7 @@ def cim_solver(
     whole = samples.mean(clear)
     opened = np.array([samples.mean(clear * opening(now, form)) for form in forms])
     squared, while_lit = opened**2, whole / samples.mean(np.ones_like(clear))
-    if np.std(samples.mean(clear * opening(now, start)) / whole) < _MIN_CLOUD_SPREAD:
-        raise InputError("the sky is much the same in all the samples")
+    check_variety(samples.mean(clear * opening(now, start)) / whole)
 
     def solve(weight: FloatArray) -> CimCoefficients:
         weight = weight / while_lit
@@ -53,6 +99,12 @@ def cim_solver(
         return replace(forms[best], a=a, b=b, source=source)
 
     return solve
+
+
+def check_variety(index: FloatArray) -> None:
+    """Refuse samples whose clear-sky `index` hardly varies."""
+    if np.std(index) < _MIN_CLOUD_SPREAD:
+        raise InputError("the sky is much the same in all the samples")
 
 
 def jpt_solver(samples: Samples, cloud: FloatArray, source: str) -> Callable[[FloatArray], JptCoefficients]:

@@ -1,21 +1,20 @@
 """What a fit works on: ground measurements, each with the ten-minute steps that it spans."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
-from ..models.allsky import Conditions
 from ..models.chain import STEP
+from ..models.conditions import Conditions
 from ..times import DAY, HOUR
 from .ground import Ground
 from .periods import high_sun, local_dates, solar_zone
 from .scores import Scores, score
 
-_CONDITIONS = [field.name for field in fields(Conditions)]
 _MIN_SEEN = 0.97
 """Of a day's clear-sky energy. Filling a longer gap would put its error into the coefficients."""
 
@@ -64,7 +63,7 @@ class Samples:
         steps = pd.concat([part for part in parts if len(part)], ignore_index=True)
         groups = steps.groupby(["station", "label"], as_index=False)
         first = groups[["measured", "weight", "day"]].first()
-        now = Conditions(**{name: steps[name].to_numpy(float) for name in _CONDITIONS})
+        now = Conditions.of(steps)
         measured, weight, station = (first[name].to_numpy() for name in ("measured", "weight", "station"))
         day = first["day"].to_numpy().astype("datetime64[D]")
         return cls(now, groups.ngroup().to_numpy(), steps["share"].to_numpy(), measured, weight, day, station)
@@ -79,7 +78,7 @@ class Samples:
 
 
 def _station_steps(station: Station, variable: str) -> pd.DataFrame:
-    ground, steps = station.ground, station.steps[_CONDITIONS]
+    ground, steps = station.ground, station.steps[Conditions.among(station.steps)]
     day = local_dates(steps.index, ground.zone or solar_zone(ground.site))
     label = steps.index.floor("h").tz_localize(None) if ground.period == "hour" else day
     values = ground.values[variable].dropna()

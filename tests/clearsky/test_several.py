@@ -92,5 +92,5 @@ def test_the_published_coefficients_warn_of_another_atmosphere(
     monkeypatch.chdir(tmp_path)
     (tmp_path / "merra2").mkdir()
     (tmp_path / "cycle.csv").write_text("month,linke_turbidity\n1,3.1\n2,3.0\n")
-    Settings().changed(clear_sky=model, atmosphere=specs, coefficients="default")
+    Settings().changed(clear_sky=model, atmosphere=specs, coefficients="published")
     assert [fitted_with in message for message in caplog.messages] == [True] * bool(fitted_with)

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from satmap.models.allsky import MODELS, Conditions, cim
-from satmap.models.coefficients import JptCoefficients, default_coefficients, read_coefficients
+from satmap.models.allsky import MODELS, cim
+from satmap.models.coefficients import JptCoefficients, published_coefficients, read_coefficients
+from satmap.models.conditions import Conditions
 
-SHIPPED = default_coefficients("esra")
+SHIPPED = published_coefficients("esra")
 
 
 def conditions(*reflectance, cz=0.5, background=20):

@@ -1,27 +1,28 @@
 import numpy as np
 import pytest
 
-from satmap import run_site
+from satmap import Settings, run_site
 from satmap.models.quality import Quality
 from satmap.models.scene import Timeline, View
 from tests.models.made_up import GROUND, LAT, LON, clear_reflectance
 
 
-def run(series, lat=LAT, lon=LON):
-    return run_site(series, lat, lon, satellite="goes16")
+def run(series, lat=LAT, lon=LON, coefficients="default"):
+    return run_site(series, lat, lon, satellite="goes16", settings=Settings().changed(coefficients=coefficients))
 
 
 @pytest.mark.parametrize("cloudy_share", [0.0, 0.4, 0.7])
-def test_the_ground_is_found_under_cloud_and_shadow(cloudy_share):
+@pytest.mark.parametrize(("sets", "curve", "limit"), [("published", "background", 0.25), ("default", "ground", 0.7)])
+def test_the_ground_is_found_under_cloud_and_shadow(cloudy_share, sets, curve, limit):
     clear, cz = clear_reflectance("2024-02-15", "2024-04-15")
     random = np.random.default_rng(1)
     cloud = random.uniform(0.05, 1, len(cz)) * (random.random(len(cz)) < cloudy_share)
     shadow = 1 - 0.5 * (random.random(len(cz)) < 0.02)
-    result = run(clear * shadow + cloud * (80 * cz - clear) + random.normal(0, 0.2, len(cz)))
+    result = run(clear * shadow + cloud * (80 * cz - clear) + random.normal(0, 0.2, len(cz)), coefficients=sets)
     steps = result.steps.loc["2024-03"].query("cos_zenith > 0.2")
-    found = (steps.background * steps.cos_zenith).to_numpy()
-    assert np.abs(found - clear[steps.index + np.timedelta64(5, "m")]).max() < 0.25
-    assert 0.15 < result.background.residual.iloc[1] < 0.25
+    found = (steps[curve] * steps.cos_zenith).to_numpy()
+    assert np.abs(found - clear[steps.index + np.timedelta64(5, "m")]).max() < limit
+    assert 0.15 < result.background.residual.iloc[1] < limit
     assert not (steps.quality & (Quality.WEAK_BACKGROUND | Quality.BRIGHT_GROUND | Quality.STEEP_VIEW)).any()
 
 
@@ -61,7 +62,8 @@ def test_a_view_is_an_instrument_at_a_position():
 @pytest.mark.parametrize("noise", [0.03, 0.06, 0.14])
 def test_the_scatter_of_quiet_ground_is_found(noise):
     clear = clear_reflectance("2024-02-15", "2024-04-15", "30min")[0]
-    fit = run(clear + np.random.default_rng(2).normal(0, noise, len(clear))).background.iloc[1]
+    seen = clear + np.random.default_rng(2).normal(0, noise, len(clear))
+    fit = run(seen, coefficients="published").background.iloc[1]
     assert fit.residual == pytest.approx(noise, rel=0.1)
 
 

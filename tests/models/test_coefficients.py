@@ -4,15 +4,19 @@ import pytest
 
 from satmap.clearsky.choices import CLEAR_SKIES
 from satmap.errors import InputError
-from satmap.models.coefficients import default_coefficients, read_coefficients, write_coefficients
+from satmap.models.coefficients import FAMILIES, default_coefficients, read_coefficients, write_coefficients
+from satmap.settings import Settings
 
 CIM = {"a": 0.9, "b": 0.1, "saturation": 75}
 
 
 @pytest.mark.parametrize("clear_sky", CLEAR_SKIES)
-def test_every_clear_sky_has_sets_that_survive_the_file(tmp_path, clear_sky):
-    write_coefficients(default_coefficients(clear_sky), tmp_path / "c.json")
-    assert read_coefficients(tmp_path / "c.json") == default_coefficients(clear_sky)
+@pytest.mark.parametrize("family", FAMILIES)
+def test_shipped_sets_survive_the_file_and_follow_the_clear_sky(tmp_path, family, clear_sky):
+    sets = Settings().changed(coefficients=family).changed(clear_sky=clear_sky).coefficients
+    assert (sets.clear_sky, sets.two_sky) == (clear_sky, family == "default")
+    write_coefficients(sets, tmp_path / "c.json")
+    assert read_coefficients(tmp_path / "c.json") == sets
 
 
 def test_the_recommended_pair_takes_each_set_from_its_own_clear_sky():
@@ -26,7 +30,7 @@ def test_a_short_file_keeps_the_other_shipped_sets(tmp_path, encoding):
     (tmp_path / "c.json").write_text(json.dumps(record, ensure_ascii=False), encoding=encoding)
     found = read_coefficients(tmp_path / "c.json")
     assert (found.cim_ghi.saturation, found.cim_ghi.source[:7]) == (75, "Paysand")
-    assert found.cim_dni == default_coefficients("kip").cim_dni
+    assert found.cim_dni == default_coefficients("kip").cim_dni and not found.two_sky
 
 
 @pytest.mark.parametrize(
@@ -41,6 +45,7 @@ def test_a_short_file_keeps_the_other_shipped_sets(tmp_path, encoding):
         ({"clear_sky": "esra", "cim_ghi": {**CIM, "saturation": 0.8}}, "saturation must be a number from 20"),
         ({"clear_sky": "esra", "cim_dni": {**CIM, "a": float("nan")}}, "in cim_dni, a must be"),
         ({"clear_sky": "esra", "cim_ghi": {**CIM, "b": "0,1"}}, "b must be"),
+        ({"clear_sky": "esra", "two_sky_dni": {"clear": 1}}, "two_sky_dni lacks layer_exponent"),
         ({"clear_sky": "esra", "bd_jpt": {"clear_below": 0.7}}, "overcast_from must be"),
     ],
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from satmap import run_site
+from satmap import Settings, run_site
 from satmap.models.quality import Quality
 from tests.models.made_up import LAT, LON, clear_reflectance
 
@@ -17,7 +17,8 @@ def clear():
 
 
 def hours(series):
-    return run_site(series, LAT, LON, satellite="goes16").series().loc[DAY].set_axis(range(24))
+    published = Settings().changed(coefficients="published")
+    return run_site(series, LAT, LON, satellite="goes16", settings=published).series().loc[DAY].set_axis(range(24))
 
 
 def without(series, first, last):

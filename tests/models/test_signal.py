@@ -4,10 +4,12 @@ from scipy import ndimage
 
 from satmap.grid import Grid
 from satmap.models.background import Background
+from satmap.models.curves import TARPLEY
 from satmap.models.scene import Places, Scans, Timeline, View
 from satmap.models.signal import cloud_signal, margin_cells
+from satmap.settings import Settings
 from satmap.sun import Sun
-from satmap.times import parse_time
+from satmap.times import month_of, parse_time
 
 GRID = Grid(-58, -32, -57.6, -31.6)
 NOON = np.array([parse_time("2024-03-10T16:00", "")])
@@ -17,15 +19,16 @@ COAST = np.where(np.arange(100) % 10 < 5, 4.0, 14.0).astype(np.float32)
 def signal_of(excess, arcmin, inner=None, satellite=16):
     places, many = Places.of_grid(GRID), np.full(100, 100)
     coefficients = np.array([COAST, 0 * COAST, 0 * COAST, 0 * COAST])
-    background = Background(View(True, -75), coefficients, many, many, 0 * COAST, COAST)
+    background = Background(month_of(NOON[0]), View(True, -75), {TARPLEY: coefficients}, many, many, 0 * COAST, COAST)
     image = (COAST.reshape(10, 10) + excess).astype(np.float32)
     scans = Scans(
         Timeline(NOON, np.array([satellite]), np.array([-75.0])), image[None], np.zeros((1, 10, 10), np.int16)
     )
     inner = inner or GRID.window()
-    signal = cloud_signal(scans, [background], places, inner, arcmin, GRID.resolution)
+    settings = Settings().changed(coefficients="published", averaging=arcmin)
+    signal = cloud_signal(scans, [background], places, inner, settings, GRID.resolution)
     cz = Sun.at(NOON).cos_zenith(places.lat, places.lon).reshape(10, 10)[inner]
-    return (signal.reflectance - signal.background).reshape(cz.shape) * cz
+    return np.subtract(*signal.values).reshape(cz.shape) * cz
 
 
 def test_the_excess_is_averaged_over_the_valid_cells_of_a_box():

@@ -1,6 +1,6 @@
 import pytest
 
-from satmap.models.coefficients import default_coefficients
+from satmap.models.coefficients import published_coefficients
 from tests.validation.made_up import made_up_steps, modelled_hours
 
 
@@ -11,4 +11,4 @@ def steps():
 
 @pytest.fixture(scope="session")
 def truth(steps):
-    return modelled_hours(steps, default_coefficients("esra"))
+    return modelled_hours(steps, published_coefficients("esra"))

@@ -1,12 +1,11 @@
 """Made-up skies, for tests of the arithmetic. They say nothing about accuracy."""
 
-from dataclasses import fields
-
 import numpy as np
 import pandas as pd
 
 from satmap.clearsky.esra import esra
-from satmap.models.allsky import MODELS, Conditions
+from satmap.models.allsky import MODELS
+from satmap.models.conditions import Conditions
 from satmap.stations.qc import Site
 from satmap.sun import solar_geometry
 from satmap.tables import Table
@@ -24,14 +23,15 @@ def made_up_steps(start="2021-01-01", days=120, seed=0):
     cloud = np.repeat(random.normal(0.15, 0.4, days), 144) + np.repeat(random.normal(0, 0.2, days * 24), 6)
     ghi, dni = esra(cz.to_numpy(), sun.distance_factor.to_numpy(), 3.3, SALTO.altitude)
     columns = {"reflectance": (13 + 65 * cloud.clip(0, 1.1)) * (cz > 0), "background": 13.0 * (cz > 0)}
+    spread = np.repeat(random.uniform(0, 15, days * 24), 6) * (cloud > 0) * (cz > 0)
+    columns |= {"ground": 13.0 * (cz > 0), "excess": 65 * cloud.clip(0, 1.1) * (cz > 0), "spread": spread}
     return pd.DataFrame(
         {**columns, "cos_zenith": cz, "distance_factor": sun.distance_factor, "ghi_clear": ghi, "dni_clear": dni}
     )
 
 
 def modelled_hours(steps, coefficients, model="cim"):
-    now = Conditions(**{field.name: steps[field.name].to_numpy() for field in fields(Conditions)})
-    ghi, dni, _ = MODELS[model](now, coefficients)
+    ghi, dni, _ = MODELS[model](Conditions.of(steps), coefficients)
     return pd.DataFrame({"ghi": ghi, "dni": dni}, steps.index).resample("h").mean()
 
 

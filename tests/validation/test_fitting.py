@@ -1,17 +1,20 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 from satmap.errors import InputError
-from satmap.models.coefficients import CimCoefficients, JptCoefficients, default_coefficients
-from satmap.validation import Ground
-from satmap.validation.fitting import fit
+from satmap.models.coefficients import BeamCoefficients, CimCoefficients, JptCoefficients, TwoSkyCoefficients
+from satmap.settings import Settings
+from satmap.validation import Ground, fitting
 from satmap.validation.samples import Station
 from satmap.validation.splits import Split
 from tests.validation.made_up import SALTO, daily_table, hourly_table, made_up_steps, modelled_hours
 
-SHIPPED = default_coefficients("esra")
+PUBLISHED = Settings().changed(coefficients="published")
+SHIPPED = PUBLISHED.coefficients
+fit = partial(fitting.fit, settings=PUBLISHED)
 KNOWN = replace(
     SHIPPED,
     cim_ghi=CimCoefficients(0.82, 0.15, 72, ""),
@@ -41,6 +44,16 @@ def numbers(one_set):
 def test_known_coefficients_are_recovered(steps, model, name):
     found = fit([station(steps, modelled_hours(steps, KNOWN, model))]).coefficients
     assert numbers(getattr(found, name)) == pytest.approx(numbers(getattr(KNOWN, name)), abs=1e-3)
+
+
+def test_known_two_sky_coefficients_are_recovered(steps):
+    ghi, dni = TwoSkyCoefficients(0.96, 0.76, 0.22, 76, 0.25, 0.14, ""), BeamCoefficients(0.93, 3.4, 0.7, 2, "")
+    hours = modelled_hours(steps, replace(SHIPPED, two_sky_ghi=ghi, two_sky_dni=dni))
+    result = fitting.fit([station(steps, hours)])
+    assert numbers(result.coefficients.two_sky_ghi) == pytest.approx(numbers(ghi), rel=0.02)
+    assert numbers(result.coefficients.two_sky_dni) == pytest.approx(numbers(dni), rel=0.02)
+    scores = result.scores.set_index(["set", "stage"]).rrmsd
+    assert scores["two_sky_ghi", "cross-validated"] < 0.2 < 3 < scores["two_sky_ghi", "start"]
 
 
 def test_known_bands_are_recovered(steps):
