@@ -11,6 +11,16 @@ settings.load_profile("seeded")
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def loopback_only(tmp_path_factory):
+    """No test can ask NASA or Amazon for weather or terrain, or use the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SATMAP_POWER_URL", "http://127.0.0.1:9")
+        patch.setenv("SATMAP_TERRAIN_URL", "http://127.0.0.1:9")
+        patch.setenv("SATMAP_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real files beside the checkout."""

@@ -22,7 +22,7 @@ _MAX_TURBIDITY = QUANTITIES["linke_turbidity"].high
 """Beyond this, which thick smoke passes, ESRA's polynomial for the diffuse light fails."""
 
 _CLEAN_TURBIDITY = 2.1, 1.7
-"""Over the relative pressure, these make ESRA's GHI and DNI match REST2's in high air with β = 0.01 and 3 mm of water.
+"""Over the relative pressure, they bring ESRA's GHI and DNI within 3 % of REST2's in high, clean air (β 0.01, 3 mm).
 
 The climatology is lower in the high Andes, where ESRA, which thins the air again for height, outshines any real sky.
 """

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..products.summary import summarise
-from ..stations.qc_sky import USUAL_TURBIDITY
+from ..stations.qc.sky import USUAL_TURBIDITY
 from .components import clear_sky, complete_components, sunlight
 from .gaps import fill_ghi
 from .record import IRRADIANCE, Record, whole_months

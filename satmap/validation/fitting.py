@@ -12,10 +12,10 @@ from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..models import allsky
 from ..models.coefficients import BdJptCoefficients, CimCoefficients, Coefficients
+from ..scores import Scores, pool
 from ..settings import Settings
 from .regressions import SATURATIONS, bd_jpt_solver, check_variety, cim_solver, jpt_solver, two_sky_solver
 from .samples import Samples, Station
-from .scores import Scores, pool
 from .splits import Split, cross_validate, hold_out, short_record, standard_error
 
 MIN_SAMPLES = 30

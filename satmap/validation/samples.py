@@ -10,10 +10,10 @@ from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from ..models.chain import STEP
 from ..models.conditions import Conditions
+from ..scores import Scores, score
 from ..times import DAY, HOUR
 from .ground import Ground
 from .periods import high_sun, local_dates, solar_zone
-from .scores import Scores, score
 
 _MIN_SEEN = 0.97
 """Of a day's clear-sky energy. Filling a longer gap would put its error into the coefficients."""

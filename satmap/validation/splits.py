@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError
-from .scores import Scores, pool
+from ..scores import Scores, pool
 
 MAX_FOLDS = 60
 """With more blocks than this, every sixtieth block is held out together."""

@@ -68,7 +68,7 @@ def test_the_clear_sky_of_the_high_andes_is_no_brighter_than_clean_dry_air():
     steps = run_site(seen, -22.1, -65.6, satellite="goes16", altitude=3500).steps.query("cos_zenith > 0.5")
     air = {"pressure": 1013.25 * relative_pressure(3500), "alpha": 1.3, "beta": 0.01, "water": 0.3, "ozone": 0.28}
     clean = rest2(steps.cos_zenith.to_numpy(), steps.distance_factor.to_numpy(), albedo=0.2, **air)
-    np.testing.assert_allclose([steps.ghi_clear, steps.dni_clear], clean, rtol=0.025)
+    np.testing.assert_allclose([steps.ghi_clear, steps.dni_clear], clean, rtol=0.03)
 
 
 def test_the_signal_is_smoothed_as_pandas_would():

@@ -1,3 +1,0 @@
-"""Moved to `qc.filters`."""
-
-from .qc.filters import *  # noqa: F403

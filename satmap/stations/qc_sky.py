@@ -1,3 +1,0 @@
-"""Moved to `qc.sky`."""
-
-from .qc.sky import *  # noqa: F403
