@@ -16,3 +16,7 @@ class Quality(IntEnum):
     """The record ends inside this month's background window, so later scans will change the value a little."""
     ECLIPSE = 32
     """The Moon covers part of the Sun, and the clear sky is lowered by that share."""
+    SNOW = 64
+    """The infrared bands show snow on the ground, and cloud is estimated over snow."""
+    MAYBE_SNOW = 128
+    """With no infrared, the ground was bright and still for hours. If that was snow, the estimate is far too low."""
