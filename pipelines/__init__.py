@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .build import backfill
     from .live import follow
+    from .verification import verify
 
-__all__ = ["backfill", "follow"]
+__all__ = ["backfill", "follow", "verify"]
 
-_HOMES = {"backfill": ".build", "follow": ".live"}
+_HOMES = {"backfill": ".build", "follow": ".live", "verify": ".verification"}
 
 
 def __getattr__(name: str) -> Any:

@@ -14,6 +14,7 @@ from satmap.models.aggregate import MIN_COVERAGE
 from satmap.models.background import MIN_CLEAR_DAYS, MIN_CLEAR_SAMPLES
 from satmap.models.coefficients import Coefficients
 from satmap.settings import Settings
+from satmap.store import faults
 from satmap.store.cubes import Cubes
 from satmap.store.lock import writing
 from satmap.store.root import SIMULATED, Root
@@ -101,7 +102,7 @@ def prepared(storage: Storage, old: Root | None, root: Root, imagery: Imagery | 
     if imagery:
         work = imagery.list(root.grid)
         first = first_usable(imagery.source, work, root.grid, storage if old else None)
-        root = replace(root, source=imagery.to_dict(), simulated=root.simulated or first.simulated)
+        root = replace(root.drawing_on(imagery.to_dict()), simulated=root.simulated or first.simulated)
         months |= {month_of(first.start), month_of(work.days[-1][0])} - set(root.months)
     for month in sorted(months):
         month_atmosphere(root.settings, root.grid, month)
@@ -112,6 +113,10 @@ def finish(products: Products, tally: Tally, reload_atmosphere: bool = False) ->
     """Bring the months up to date after an ingest, and add them to its account."""
     tally.months = [month_text(month) for month in products.update(reload_atmosphere)]
     tally.notes += _notes(products, tally.months)
+    if not tally.months:  # so it is about to be called up to date
+        found, complete = faults.quick_look(products.cubes, products.root)
+        faults.refuse(products.cubes.storage, found)
+        tally.notes += [faults.NOT_READ] * (not complete)
     return tally
 
 
@@ -123,8 +128,11 @@ def opened_to_write(storage: Storage, old: Root | None, root: Root, runner: Runn
             raise SatmapError(f"another writer has just changed {storage.location}; run the command again")
         if root != old:
             root = replace(root, updating=old is None or old.updating or root.settings != old.settings)
+        cubes = Cubes.of(locked, root)
+        if old:
+            faults.refuse(locked, faults.Survey.take(cubes).lost() + faults.ledger_faults(cubes, root))
         (root.write if old else root.create)(locked)
-        yield Products(Cubes.of(locked, root), root, runner)
+        yield Products(cubes, root, runner)
 
 
 def ingest(

@@ -4,8 +4,9 @@ Each product is recorded with a digest of its inputs. So the result is the same 
 however often a run was stopped, and new scans redo only the months whose background they touch.
 """
 
+import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -19,8 +20,9 @@ from satmap.models.chain import REACH
 from satmap.models.scene import Timeline
 from satmap.settings import Settings
 from satmap.store import ledger
-from satmap.store.cubes import Cubes, atmosphere_key
-from satmap.store.layout import BLOCK, EPOCH, SLOT, TILE
+from satmap.store.cubes import Cubes
+from satmap.store.holdings import Shard, holdings
+from satmap.store.layout import BLOCK, EPOCH, SLOT, TILE, VARIABLES
 from satmap.store.ledger import Day, digest
 from satmap.store.root import MonthRecord, Root
 from satmap.times import DAY, HOUR, date_text, month_of, month_start, month_text
@@ -32,6 +34,8 @@ METHOD_VERSION = 1
 """Part of every digest. Raise it with any change that alters the values, and each store's next run redoes them."""
 
 _RECENT = 7 * DAY
+_SAVE_EVERY = 1.0
+"""Seconds between writes of the ledger of products, and so about the most work that a kill can waste."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class Products:
         self.cubes, self.root, self.runner = cubes, root, runner
         self.days = {day: Day.of(entries) for day, entries in ledger.all_days(cubes.storage)}
         self._done = ledger.read_products(cubes.storage)
+        self._lost: dict[str, list[Shard]] = {}
 
     @property
     def months(self) -> list[int]:
@@ -63,6 +68,8 @@ class Products:
     def update(self, reload_atmosphere: bool = False) -> list[int]:
         """Bring every month up to date. Returns those that were computed."""
         months = self.months
+        for month in set(self.root.months) - set(months):
+            self._blank(month)
         for month in months:
             self._keep_atmosphere(month, reload_atmosphere)
         fit = {month: {_name("background", month): self._background_inputs(month)} for month in months}
@@ -71,9 +78,24 @@ class Products:
         inputs = {month: self._irradiance_inputs(month) for month in months}
         self._run("Irradiance", self._irradiance_units(inputs))
         changed = [month for month in months if self._is_stale(_name("monthly", month), inputs[month])]
-        self._run("Monthly", [self._monthly_unit(month, inputs[month]) for month in changed])
+        self._run("Monthly", [self._monthly_unit(month, inputs[month]) for month in months])
         self.publish()
         return changed
+
+    def redo(self, lost: Sequence[Shard], atmospheres: Sequence[int]) -> list[int]:
+        """As `update`, but also make again some shards, and some months' atmosphere."""
+        for month in atmospheres:
+            self._done.pop(_name("atmosphere", month), None)
+        unused = []
+        for shard in lost:
+            start, end = shard.period
+            block = f"/{date_text(start)}" * (shard.group == "irradiance")
+            months = [month for month in self.months if month_of(start) <= month <= month_of(end - 1)]
+            for month in months:
+                self._lost.setdefault(_name(shard.group, month) + block, []).append(shard)
+            unused += [shard.key] * (not months)
+        self.cubes.storage.put_many(dict.fromkeys(unused))
+        return self.update()
 
     def update_recent(self, since: int) -> bool:
         """Redo the hours that scans from `since` on can reach, with the backgrounds as they are.
@@ -106,8 +128,9 @@ class Products:
         inputs = {name: product["inputs"] for name, product in self._done.items()}
         root = replace(root, revision=digest([inputs, root.grid, [root.months[m] for m in sorted(root.months)]]))
         if root != self.root:
-            root.write(self.cubes.storage)
-            self.root = root
+            self.root = replace(root, held=holdings(self.cubes.storage, root.grid, root.months, root.held))
+            self.root.write(self.cubes.storage)
+            self.cubes = replace(self.cubes, held=self.root.held)
 
     def has_other_views(self, month: int) -> bool:
         """Whether scans from more than one instrument or position reach a month."""
@@ -117,22 +140,54 @@ class Products:
         return len(Timeline(np.zeros(len(positions), int), satellites, longitudes).views()) > 1
 
     def _run(self, title: str, units: Iterable[Unit]) -> None:
-        stale = [unit for unit in units if any(self._is_stale(*product) for product in unit.products.items())]
-        if not stale:
+        """A unit that is out of date runs on every tile; one that has only lost some shards, on theirs."""
+        every_tile, cells = list(self.cubes.grid.tiles(TILE)), int(np.prod(self.cubes.grid.shape))
+        due: list[tuple[Unit, list[Window], float | None]] = []
+        lost: list[Shard] = []
+        for unit in units:
+            shards = [shard for name in unit.products for shard in self._lost.pop(name, ())]
+            lost += shards
+            if any(self._is_stale(*product) for product in unit.products.items()):
+                due.append((unit, every_tile, None))
+            elif shards:
+                windows = [shard.window(self.cubes.grid) for shard in shards]
+                mean = self._done[next(iter(unit.products))]["mean"]
+                due.append((unit, [tile for tile in every_tile if tile in windows], mean))
+        if not due:
             return
         self.begin()
-        for name in (name for unit in stale for name in unit.products):
+        for name in (name for unit, _, _ in due for name in unit.products):
             self._done.pop(name, None)
         ledger.write_products(self.cubes.storage, self._done)
-        tiles, cells = list(self.cubes.grid.tiles(TILE)), int(np.prod(self.cubes.grid.shape))
-        tasks = ((number, partial(unit.task, tile)) for number, unit in enumerate(stale) for tile in tiles)
+        for shard in set(lost):  # a task may write a part of a shard, and keep the rest
+            self._clear(shard)
+        tasks = ((number, partial(unit.task, tile)) for number, (unit, tiles, _) in enumerate(due) for tile in tiles)
         results: dict[int, list[float]] = defaultdict(list)
-        for number, result in self.runner.run(title, tasks, len(stale) * len(tiles)):
-            results[number].append(result)
-            if len(results[number]) == len(tiles):
-                mean = sum(sorted(results.pop(number))) / cells
-                self._done |= {name: {"inputs": made, "mean": mean} for name, made in stale[number].products.items()}
-                ledger.write_products(self.cubes.storage, self._done)
+        saved = time.monotonic()
+        try:
+            for number, result in self.runner.run(title, tasks, sum(len(tiles) for _, tiles, _ in due)):
+                unit, tiles, known = due[number]
+                results[number].append(result)
+                if len(results[number]) == len(tiles):
+                    mean = sum(sorted(results.pop(number))) / cells if known is None else known
+                    self._done |= {name: {"inputs": made, "mean": mean} for name, made in unit.products.items()}
+                    if time.monotonic() > saved + _SAVE_EVERY:
+                        ledger.write_products(self.cubes.storage, self._done)
+                        saved = time.monotonic()
+        finally:
+            ledger.write_products(self.cubes.storage, self._done)
+
+    def _clear(self, shard: Shard) -> None:
+        self.cubes.clear(shard.group, [shard.name], *shard.period, shard.window(self.cubes.grid))
+
+    def _blank(self, month: int) -> None:
+        """Take away what was computed for a month that has lost all its scans."""
+        self.begin()
+        self._done = {name: done for name, done in self._done.items() if name.split("/")[1] != month_text(month)}
+        ledger.write_products(self.cubes.storage, self._done)
+        for group in "background", "irradiance", "monthly":
+            for tile in self.cubes.grid.tiles(TILE):
+                self.cubes.clear(group, VARIABLES[group], month_start(month), month_start(month + 1), tile)
 
     def _is_stale(self, name: str, inputs: str) -> bool:
         return self._done.get(name, {}).get("inputs") != inputs
@@ -147,7 +202,7 @@ class Products:
             self.begin()
             if self._done.pop(name, None):
                 ledger.write_products(self.cubes.storage, self._done)
-            self.cubes.storage.put(atmosphere_key(month), content)
+            ledger.write_atmosphere(self.cubes.storage, month, content)
             self._done[name] = record
             ledger.write_products(self.cubes.storage, self._done)
 
@@ -167,7 +222,8 @@ class Products:
         for month, made_from in inputs.items():
             first, last = max(month_start(month), start), min(month_start(month + 1), end)
             for block in range(first - (first - EPOCH) % BLOCK, last, BLOCK):
-                if self._is_stale(name := f"{_name('irradiance', month)}/{date_text(block)}", made_from):
+                name = f"{_name('irradiance', month)}/{date_text(block)}"
+                if self._is_stale(name, made_from) or name in self._lost:
                     parts[block][name] = month, max(first, block), min(last, block + BLOCK)
         fitted = [month for month in self.months if _name("background", month) in self._done]
         for named in parts.values():

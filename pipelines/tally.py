@@ -31,6 +31,10 @@ class Tally:
     months: list[str] = field(default_factory=list)
     """Those whose irradiance was computed."""
     notes: list[str] = field(default_factory=list)
+    infrared: int = 0
+    """Scans that were given bands 5 and 13."""
+    visible_only: int = 0
+    """Scans for which those bands were wanted, and one is missing or bad."""
 
     def count(self, entries: Iterable[Entry], new: Collection[Key]) -> None:
         for entry in entries:
@@ -56,6 +60,10 @@ class Tally:
         counts += [f"{skipped.total():,} skipped" + (f" ({why})" if why else ""), f"{len(self.rejected):,} rejected"]
         counts += [f"{len(self.failed):,} failed"] if self.failed else []
         lines = [f"Scans: {', '.join(counts)}", *named("rejected", self.rejected), *named("failed", self.failed)]
+        if self.infrared or self.visible_only:
+            lines.append(
+                f"Infrared: {self.infrared:,} scans added, {self.visible_only:,} left with the visible band alone"
+            )
         if self.requests:
             lines.append(f"Fetched {size_text(self.bytes_fetched)} in {self.requests:,} requests")
         months = (

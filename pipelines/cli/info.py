@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from satmap.store import Store, ledger
+from satmap.store import Store, faults, ledger
 from satmap.store.ledger import Status
 from satmap.store.root import SIMULATED
+from satmap.times import month_text
 
 from ..tally import named
 
@@ -26,16 +27,19 @@ def command(
     opened = Store.open(store)
     facts: dict[str, Any] = opened.describe() | {"source": opened.root.source, "rejected": [], "failed": []}
     ingested = 0
-    for _, entries in ledger.all_days(opened.cubes.storage):
-        for entry in entries:
-            ingested += entry.status == Status.USED
+    for _, entries in ledger.readable_days(opened.cubes.storage):
+        for entry in entries or ():
+            ingested += entry.is_scan
             if entry.status in (Status.REJECTED, Status.FAILED):
                 facts[entry.status].append({"file": entry.name, "reason": entry.reason})
     facts["scans_waiting"] = max(ingested - facts["scans"], 0)
-    print(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(opened, facts)))
+    found, facts["all_read"] = faults.quick_look(opened.cubes, opened.root)
+    facts["faults"] = [{"key": fault.key, "problem": fault.problem} for fault in found]
+    print(json.dumps(facts, indent=2) if as_json else "\n".join(_lines(opened, facts, found)))
+    faults.refuse(opened.cubes.storage, found)
 
 
-def _lines(store: Store, facts: dict[str, Any]) -> list[str]:
+def _lines(store: Store, facts: dict[str, Any], found: list[faults.Fault]) -> list[str]:
     settings, (rows, columns) = facts["settings"], store.grid.shape
     averaging = "auto" if settings["averaging_arcmin"] is None else f"{settings['averaging_arcmin']:g}′"
     factor = facts["source"].get("degradation")
@@ -44,13 +48,18 @@ def _lines(store: Store, facts: dict[str, Any]) -> list[str]:
     lines = [SIMULATED] * store.simulated + [
         f"Grid      {store.grid}, {rows} x {columns} cells",
         f"Period    {period}; {facts['scans']:,} scans from {', '.join(facts['satellites']) or 'no satellite'}",
-        f"Source    {facts['source']['spec']}" + (f", with --degradation {factor:g}" if factor else ""),
+        f"Source    {facts['source'].get('spec', 'unknown')}" + (f", with --degradation {factor:g}" if factor else ""),
         f"Models    clear sky {settings['clear_sky']}, atmosphere {settings['atmosphere']}, averaging {averaging}",
         f"Two-sky   {sets.two_sky_ghi.source}" if sets.two_sky_ghi else f"CIM       {sets.cim_ghi.source}",
         f"JPT-v2    {sets.jpt_v2.source}",
     ]
     if not sets.two_sky:
         lines.append(_BETTER + " It replaces the local fit; satmap fit makes one anew." * bool(sets.atmosphere))
+    unread = "every shard reads" if facts["all_read"] else faults.NOT_READ
+    unread = faults.NO_CHECKSUMS if store.root.version == 1 else unread
+    lines.append(f"Integrity {'DAMAGED' if found else unread}")
+    lines += [f"  {line}" for line in faults.described(found)]
+    damaged = {month_text(month) for fault in found for month in fault.months}
     if store.updating or facts["scans_waiting"]:
         lines.append(
             f"A run is under way or was stopped; {facts['scans_waiting']:,} scans are not yet in the irradiance. "
@@ -59,7 +68,7 @@ def _lines(store: Store, facts: dict[str, Any]) -> list[str]:
     months = {month: f"{month}  {0:>6}  no scans" for month in facts["empty_months"]}
     for held in facts["months"]:
         shares = f"{held['coverage']:>8.1%}  {held['background']:>10.0%}"
-        state = "provisional" if held["provisional"] else "final"
+        state = "damaged" if held["month"] in damaged else "provisional" if held["provisional"] else "final"
         months[held["month"]] = (
             f"{held['month']}  {held['scans']:>6}  {shares}  {state:<11}  {_runs(held['empty_days'])}"
         )

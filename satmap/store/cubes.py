@@ -1,16 +1,18 @@
 """A store's arrays, read and written as the chain's own types."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
+from zipfile import BadZipFile
 
 import numpy as np
 import tensorstore as ts
 
 from ..arrays import IntArray
 from ..clearsky.atmosphere import Atmosphere
-from ..errors import StoreError
 from ..grid import Grid, Window
 from ..models.background import Background, curves_for, lenders
 from ..models.chain import REACH, Chain
@@ -19,9 +21,11 @@ from ..models.curves import Curve
 from ..models.scene import Places, Scans, Timeline, View
 from ..models.signal import cloud_signal, margin_cells
 from ..settings import Settings
-from ..times import DAY, month_start, month_text
+from ..times import DAY, month_start
 from .hierarchy import variable_document
+from .holdings import Held, Shard
 from .layout import END, EPOCH, GROUPS, SLOT, VARIABLES
+from .ledger import atmosphere_key, read_atmosphere
 from .root import Root
 from .storage import Storage
 
@@ -34,13 +38,14 @@ class Cubes:
 
     storage: Storage
     grid: Grid
+    held: Held = field(default_factory=dict)
 
     @classmethod
     def of(cls, storage: Storage, root: Root) -> "Cubes":
-        return cls(replace(storage, version=root.version), root.grid)
+        return cls(replace(storage, version=root.version), root.grid, root.held)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"storage": self.storage, "grid": self.grid}
+        return {"storage": self.storage, "grid": self.grid, "held": self.held}
 
     def read_packed(
         self, group: str, names: Iterable[str], start: int, end: int, window: Window | tuple[int, int] | tuple[()] = ()
@@ -49,7 +54,15 @@ class Cubes:
         arrays = {name: self._array(group, name) for name in names}
         with self.storage.explained("read"):
             reads = {name: array[(times, *window)[: array.rank]].read() for name, array in arrays.items()}
-            return {name: read.result() for name, read in reads.items()}
+            packed = {name: read.result() for name, read in reads.items()}
+        self._require(
+            shard
+            for name, counts in packed.items()
+            if f"{group}/{name}" in self.held
+            for shard, part in _by_shard(group, name, times.start, window, counts)
+            if part.flat[0] == (fill := VARIABLES[group][name].fill) and (part == fill).all()
+        )
+        return packed
 
     def read(
         self, group: str, names: Iterable[str], start: int, end: int, window: Any = (), dtype: type = np.float32
@@ -62,6 +75,12 @@ class Cubes:
         first = GROUPS[group].index(start)
         arrays = {name: self._array(group, name) for name in variables}
         self.storage.require_lock()
+        self._require(
+            shard
+            for name, counts in variables.items()
+            for shard, part in _by_shard(group, name, first, window, counts)
+            if len(part) < GROUPS[group].extent[0]  # the rest of it is kept
+        )
         with self.storage.explained("write"):
             commits = []
             for name, counts in variables.items():
@@ -75,6 +94,14 @@ class Cubes:
     def write(self, group: str, start: int, window: Window | tuple[()], variables: dict[str, Any]) -> None:
         packed = {name: VARIABLES[group][name].pack(np.asarray(values)) for name, values in variables.items()}
         self.write_packed(group, start, window, packed)
+
+    def clear(self, group: str, names: Iterable[str], start: int, end: int, window: Window) -> None:
+        """Write missing values. A shard that is covered whole is not read, so this replaces a damaged one."""
+        steps = GROUPS[group].index(end) - GROUPS[group].index(start)
+        for name in names:
+            variable = VARIABLES[group][name]
+            shape = steps, *(self.grid.part(window).shape if variable.gridded else ())
+            self.write_packed(group, start, window, {name: np.full(shape, variable.fill, variable.dtype)})
 
     def timeline(self, start: int, end: int) -> Timeline:
         """The slots that hold a scan."""
@@ -128,12 +155,21 @@ class Cubes:
         return Chain.of(places, signal, self._atmosphere(month), settings, provisional)
 
     def _atmosphere(self, month: int) -> Atmosphere:
-        content = self.storage.get(atmosphere_key(month))
-        if content is None:
-            raise StoreError(
-                f"{self.storage.location} has lost {atmosphere_key(month)}; run satmap backfill --atmosphere"
-            )
-        return Atmosphere.from_bytes(content)
+        content = read_atmosphere(self.storage, month)
+        try:
+            return Atmosphere.from_bytes(content)
+        except (BadZipFile, EOFError, OSError, RuntimeError, ValueError, zlib.error):  # format 1 has only zip's checks
+            raise self.storage.damaged(f"{atmosphere_key(month)} is altered") from None
+
+    def _require(self, shards: Iterable[Shard]) -> None:
+        """Refuse to take a lost object for missing data."""
+        owed = [
+            shard.key
+            for shard in shards
+            if any(first <= shard.time < end for first, end in self.held.get(f"{shard.group}/{shard.name}", ()))
+        ]
+        if owed and (lost := self.storage.absent(owed)):
+            raise self.storage.damaged(f"{lost[0]} is missing")
 
     def _array(self, group: str, name: str) -> ts.TensorStore:
         path = f"{group}/{name}"
@@ -148,6 +184,14 @@ class Cubes:
         return {}
 
 
-def atmosphere_key(month: int) -> str:
-    """A store keeps each month's atmosphere, so that workers and servers need none of the user's files."""
-    return f"ledger/atmosphere/{month_text(month)}"
+def _by_shard(group: str, name: str, first: int, window: Any, counts: IntArray) -> Iterator[tuple[Shard, IntArray]]:
+    """Cut values that begin at time step `first`, in a window or at a cell, into the part of each object."""
+    corner = [part.start or 0 if isinstance(part, slice) else int(part) for part in window] or [0, 0]
+    cube, cuts = counts.reshape(*counts.shape, *[1] * (3 - counts.ndim)), []
+    if not VARIABLES[group][name].gridded:
+        corner = [0, 0]
+    for start, size, side in zip((first, *corner), cube.shape, GROUPS[group].extent, strict=True):
+        numbers = range(start // side, (start + size - 1) // side + 1) if size else range(0)
+        cuts.append([(n, slice(max(n * side - start, 0), (n + 1) * side - start)) for n in numbers])
+    for (time, times), (row, rows), (column, columns) in product(*cuts):
+        yield Shard(group, name, time, row, column), cube[times, rows, columns]

@@ -39,6 +39,14 @@ class Group:
     def index(self, seconds: int) -> int:
         return month_of(seconds) - FIRST_MONTH if self.step is None else (seconds - EPOCH) // self.step
 
+    def instant(self, index: int) -> int:
+        return month_start(FIRST_MONTH + index) if self.step is None else EPOCH + index * self.step
+
+    @property
+    def extent(self) -> tuple[int, int, int]:
+        """That of one object."""
+        return self.shard or self.chunk
+
     @property
     def length(self) -> int:
         return self.index(END)

@@ -5,15 +5,21 @@ An entry is written only once its data is in place, and removed before that data
 
 import hashlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from ..times import date_text, parse_time
+import orjson
+
+from ..errors import DamagedStoreError
+from ..times import date_text, month_text, parse_time
+from . import checksums
+from .layout import SLOT
 from .storage import Storage, dumps
 
 _DAYS = "ledger/days/"
-_PRODUCTS = "ledger/products.json"
+PRODUCTS_KEY = "ledger/products.json"
 
 
 class Status(StrEnum):
@@ -43,6 +49,15 @@ class Entry:
     simulated: bool = False
     degradation: float | None = None
     """The factor that the user offered when a GOES-8..15 file was read."""
+    valid: float | None = None
+    """The share of the grid's pixels that were valid; None if it was not recorded."""
+    band: int = 2
+    """5 or 13 for an infrared image, which is used only beside the visible scan of its slot."""
+
+    @property
+    def is_scan(self) -> bool:
+        """Whether it is the visible scan that fills a slot."""
+        return self.status == Status.USED and self.band == 2
 
 
 @dataclass(frozen=True)
@@ -58,13 +73,17 @@ class Day:
     simulated: bool
     rejected: int
     failed: int
+    infrared: int = 0
+    """The slots with both infrared bands."""
 
     @classmethod
     def of(cls, entries: Iterable[Entry]) -> "Day":
         entries = list(entries)
-        used = sorted((entry for entry in entries if entry.status == Status.USED), key=lambda entry: entry.start)
+        used = sorted((entry for entry in entries if entry.is_scan), key=lambda entry: entry.start)
+        bands = sorted((e.name, e.size, e.start, e.band) for e in entries if e.status == Status.USED and not e.is_scan)
+        slots = [{start // SLOT for _, _, start, band in bands if band == number} for number in (5, 13)]
         return cls(
-            digest([(entry.name, entry.size, entry.start, entry.degradation) for entry in used]),
+            digest([*((entry.name, entry.size, entry.start, entry.degradation) for entry in used), *bands]),
             len(used),
             used[0].start if used else 0,
             used[-1].start if used else 0,
@@ -72,6 +91,7 @@ class Day:
             any(entry.simulated for entry in used),
             sum(entry.status == Status.REJECTED for entry in entries),
             sum(entry.status == Status.FAILED for entry in entries),
+            len(slots[0] & slots[1]),
         )
 
 
@@ -80,32 +100,96 @@ def digest(inputs: Any) -> str:
 
 
 def read_day(storage: Storage, day: int) -> list[Entry]:
-    return _entries(storage, _key(day), storage.get(_key(day)))
+    return _entries(storage, day, storage.get(day_key(day)))
 
 
 def write_day(storage: Storage, day: int, entries: Iterable[Entry]) -> None:
-    storage.put(_key(day), dumps(sorted(entries, key=lambda entry: (entry.start, entry.name, entry.size))))
+    _put(storage, day_key(day), sorted(entries, key=lambda entry: (entry.start, entry.name, entry.size, entry.band)))
 
 
 def all_days(storage: Storage) -> Iterator[tuple[int, list[Entry]]]:
-    keys = [key for key in storage.names(_DAYS) if key.endswith(".json")]
-    for first in range(0, len(keys), 128):
-        batch = keys[first : first + 128]
-        for key, content in zip(batch, storage.get_many(batch), strict=True):
-            yield parse_time(key.removeprefix(_DAYS).removesuffix(".json"), key), _entries(storage, key, content)
+    return ((day, _entries(storage, day, content)) for day, content in _contents(storage))
+
+
+def readable_days(storage: Storage) -> Iterator[tuple[int, list[Entry] | None]]:
+    """As `all_days`, but with None for a day that is damaged."""
+    for day, content in _contents(storage):
+        try:
+            entries = _entries(storage, day, content)
+        except DamagedStoreError:
+            entries = None
+        yield day, entries
 
 
 def read_products(storage: Storage) -> dict[str, dict[str, Any]]:
-    return storage.parse(_PRODUCTS, storage.get(_PRODUCTS) or b"{}")
+    products = _parse(storage, PRODUCTS_KEY, storage.get(PRODUCTS_KEY), {})
+    for name, record in products.items():
+        needed = {"inputs", "asked" if name.startswith("atmosphere") else "mean"}
+        if not isinstance(record, dict) or not needed <= record.keys():
+            raise storage.damaged(f"{PRODUCTS_KEY} is altered")
+    return products
 
 
 def write_products(storage: Storage, products: dict[str, dict[str, Any]]) -> None:
-    storage.put(_PRODUCTS, dumps(products))
+    _put(storage, PRODUCTS_KEY, products)
 
 
-def _key(day: int) -> str:
+def read_atmosphere(storage: Storage, month: int) -> bytes:
+    """A store keeps each month's atmosphere, so that workers and servers need none of the user's files."""
+    content = storage.get(atmosphere_key(month))
+    if content is not None and storage.version > 1:
+        content = checksums.unsealed(content)
+    if content is None:
+        raise storage.damaged(f"{atmosphere_key(month)} is missing or altered")
+    return content
+
+
+def write_atmosphere(storage: Storage, month: int, content: bytes) -> None:
+    storage.put(atmosphere_key(month), checksums.sealed(content) if storage.version > 1 else content)
+
+
+def atmosphere_key(month: int) -> str:
+    return f"ledger/atmosphere/{month_text(month)}"
+
+
+def day_key(day: int) -> str:
     return f"{_DAYS}{date_text(day)}.json"
 
 
-def _entries(storage: Storage, key: str, content: bytes | None) -> list[Entry]:
-    return [Entry(**{**entry, "status": Status(entry["status"])}) for entry in storage.parse(key, content or b"[]")]
+def listed_days(storage: Storage) -> list[int]:
+    """Stray files are passed over."""
+    days = []
+    for key in storage.names(_DAYS):
+        with suppress(ValueError):
+            day = parse_time(key.removeprefix(_DAYS)[:10], key)
+            days += [day] * (day_key(day) == key)
+    return days
+
+
+def _contents(storage: Storage) -> Iterator[tuple[int, bytes | None]]:
+    days = listed_days(storage)
+    for first in range(0, len(days), 128):
+        batch = days[first : first + 128]
+        yield from zip(batch, storage.get_many([day_key(day) for day in batch]), strict=True)
+
+
+def _put(storage: Storage, key: str, record: Any) -> None:
+    record = orjson.loads(dumps(record))  # as it will be read: a dataclass's fields are not sorted
+    storage.put(key, dumps({"checksum": digest(record), "record": record} if storage.version > 1 else record))
+
+
+def _parse(storage: Storage, key: str, content: bytes | None, empty: Any) -> Any:
+    record = empty if content is None else storage.parse(key, content)
+    if isinstance(record, dict) and record.keys() == {"checksum", "record"}:
+        record = record["record"] if record["checksum"] == digest(record["record"]) else None
+    if not isinstance(record, type(empty)):
+        raise storage.damaged(f"{key} is altered")
+    return record
+
+
+def _entries(storage: Storage, day: int, content: bytes | None) -> list[Entry]:
+    records = _parse(storage, day_key(day), content, [])
+    try:
+        return [Entry(**{**entry, "status": Status(entry["status"])}) for entry in records]
+    except (KeyError, TypeError, ValueError):
+        raise storage.damaged(f"{day_key(day)} is altered") from None

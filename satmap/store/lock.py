@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
+import orjson
 import psutil
 
 from ..errors import StoreError
@@ -43,21 +44,28 @@ def _take(storage: Storage, record: dict[str, Any]) -> None:
     with storage.explained("lock"):
         held = storage.keys.read(LOCK_KEY).result()
         if held.state == "value":
-            holder = storage.parse(LOCK_KEY, held.value)
+            holder = _holder(held.value)
             if _is_alive(storage, holder, held.value):
-                raise StoreError(
-                    f"{storage.location} is being written by process {holder['pid']} on {holder['host']}; "
-                    "wait for it to finish, or stop it"
-                )
+                who = f"process {holder['pid']} on {holder['host']}" if holder else "another process"
+                raise StoreError(f"{storage.location} is being written by {who}; wait for it to finish, or stop it")
             held = storage.keys.read(LOCK_KEY).result()
-        if held.state != "value" or storage.parse(LOCK_KEY, held.value) == holder:
+        if held.state != "value" or _holder(held.value) == holder:
             storage.keys.write(LOCK_KEY, dumps(record), if_equal=held.stamp.generation).result()
     if storage.get(LOCK_KEY) != dumps(record):
         raise StoreError(f"another writer has just taken {storage.location}; wait for it to finish, or stop it")
 
 
+def _holder(content: bytes) -> dict[str, Any]:
+    """Empty if the record is damaged: it is then judged by its heartbeat, like that of another machine."""
+    with suppress(orjson.JSONDecodeError):
+        record = orjson.loads(content)
+        if isinstance(record, dict) and record.keys() >= {"token", "host", "pid", "born"}:
+            return record
+    return {}
+
+
 def _is_alive(storage: Storage, holder: dict[str, Any], content: bytes) -> bool:
-    if holder["host"] == socket.gethostname():
+    if holder.get("host") == socket.gethostname():
         try:
             process = psutil.Process(holder["pid"])
             return abs(process.create_time() - holder["born"]) < 2 and process.status() != psutil.STATUS_ZOMBIE
@@ -79,5 +87,5 @@ def _replace_own(storage: Storage, record: dict[str, Any], content: bytes | None
     """A failure is left to the writer's next write, which will report it."""
     with suppress(ValueError, StoreError):
         held = storage.keys.read(LOCK_KEY).result()
-        if held.state == "value" and storage.parse(LOCK_KEY, held.value)["token"] == record["token"]:
+        if held.state == "value" and _holder(held.value).get("token") == record["token"]:
             storage.keys.write(LOCK_KEY, content, if_equal=held.stamp.generation).result()

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from ..errors import InputError, StoreError
 from ..grid import Grid, Window
@@ -18,8 +17,11 @@ from ..settings import Settings
 from ..times import HOUR, iso, month_of, month_start, month_text, to_index
 from .cubes import Cubes
 from .layout import END, EPOCH, GROUPS, VARIABLES
-from .root import ROOT_KEY, SIMULATED, Root
+from .root import ROOT_KEY, Root, require_no_remains
 from .storage import Storage
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True)
@@ -41,14 +43,16 @@ class Store:
 
     @classmethod
     def _load(cls, storage: Storage, known: "Store | None") -> "Store":
-        document = storage.get(ROOT_KEY) if storage.in_bucket or Path(storage.location).is_dir() else None
+        document = storage.get(ROOT_KEY) if storage.is_there else None
         if document is None:
+            if storage.is_there:
+                require_no_remains(storage)
             raise StoreError(
                 f"there is no satmap store at {storage.location}; make one with satmap backfill or satmap demo"
             )
         if known and document == known._document:
             return known
-        root = Root.parse(storage, document)
+        root = Root.parse(storage, document).ready(storage)
         cubes = Cubes.of(storage, root)
         return cls(known.cubes if known and known.cubes == cubes else cubes, root, document)
 
@@ -132,8 +136,10 @@ class Store:
 
     def monthly(
         self, names: Sequence[str], window: Window | None = None, months: Sequence[int] | None = None
-    ) -> xr.Dataset:
+    ) -> "xr.Dataset":
         """Mean daily irradiation [kWh/m²] and ``coverage``, for `months` or all the store's."""
+        import xarray as xr
+
         window = window or self.grid.window()
         months, names = self.months if months is None else months, list(dict.fromkeys([*names, "coverage"]))
         part = self.grid.part(window)
@@ -172,31 +178,20 @@ class Store:
         }
 
 
-def open_dataset(store: str | Path, group: str = "irradiance") -> xr.Dataset:
+def open_dataset(store: str | Path, group: str = "irradiance") -> "xr.Dataset":
     """One group of a store as a lazy dataset, trimmed to the period that is filled.
 
     Parameters
     ----------
-    store : a folder, or ``s3://bucket/prefix`` (which needs the s3fs package)
+    store : a folder, or ``s3://bucket/prefix``
     group : ``irradiance``, ``monthly``, ``background`` or ``reflectance``, which keeps only the slots with a scan
     """
     if group not in GROUPS:
         raise InputError(f"group: {group!r} is not one of {', '.join(GROUPS)}")
-    opened = Store.open(store)
-    storage, (start, end) = opened.cubes.storage, opened.span or (EPOCH, EPOCH)
-    first, last = GROUPS[group].index(start), GROUPS[group].index(end - 1) + 1 if opened.span else 0
-    options = {"endpoint_url": storage.endpoint} if storage.endpoint else None
-    from zarr.storage import LocalStore
+    from .dataset import lazy_dataset  # xarray and dask are slow to import
 
-    # zarr would take a bare path with "::" in it for a chain of URLs.
-    where = storage.location if storage.in_bucket else LocalStore(storage.location, read_only=True)
-    dataset = xr.open_zarr(where, group=group, chunks=None, storage_options=options)
-    dataset = dataset.isel(time=slice(first, last))
-    shard = GROUPS[group].shard or GROUPS[group].chunk
-    dataset = dataset.chunk(dict(zip(("time", "lat", "lon"), shard, strict=True)))
-    if group == "reflectance":
-        dataset = dataset.isel(time=np.flatnonzero(dataset["satellite"].values))
-    return dataset.assign_attrs(simulated=int(opened.simulated), **({"source": SIMULATED} if opened.simulated else {}))
+    opened = Store.open(store)
+    return lazy_dataset(opened.cubes, opened.root, group)
 
 
 def _cell(row: int, column: int) -> Window:

@@ -13,10 +13,13 @@ from typing import Any
 import orjson
 import tensorstore as ts
 
-from ..errors import DamagedStoreError, StoreError
+from ..errors import DamagedStoreError, StoreError, require_utf8
 from .layout import FORMAT_VERSION
 
 LOCK_KEY = "ledger/lock"
+
+_STRAYS = re.compile(r"|\..*|lost\+found|Thumbs\.db|desktop\.ini|@eaDir|Icon\r", re.IGNORECASE | re.DOTALL)
+"""What file managers and file systems leave in a folder."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,7 @@ class Storage:
         if re.match(r"\w\w+://", text):
             raise StoreError(f"{text}: a store is a folder or s3://bucket/prefix")
         path = str(Path(text).expanduser().resolve())
-        if re.search("[\ud800-\udfff]", path):
-            raise StoreError(f"the path {os.fsencode(path).decode(errors='backslashreplace')} is not UTF-8; rename it")
+        require_utf8(path, StoreError)
         return cls(path)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -51,6 +53,10 @@ class Storage:
     @property
     def in_bucket(self) -> bool:
         return self.location.startswith("s3://")
+
+    @property
+    def is_there(self) -> bool:
+        return self.in_bucket or Path(self.location).is_dir()
 
     @cached_property
     def keys(self) -> ts.KvStore:
@@ -64,6 +70,12 @@ class Storage:
         with self.explained("read"):
             replies = [future.result() for future in [self.keys.read(key) for key in keys]]
         return [reply.value if reply.state == "value" else None for reply in replies]
+
+    def absent(self, keys: Sequence[str]) -> list[str]:
+        """Those of the keys that do not exist. No content is fetched."""
+        with self.explained("read"):
+            replies = [future.result() for future in [self.keys.read(key, byte_range=slice(0, 0)) for key in keys]]
+        return [key for key, reply in zip(keys, replies, strict=True) if reply.state != "value"]
 
     def put(self, key: str, value: bytes | None) -> None:
         """Replace a key; None deletes it."""
@@ -83,23 +95,24 @@ class Storage:
                 f"this process does not hold the lock of {self.location}; on a cluster, the store must be in a bucket "
                 "or at the same path on a disk that all workers share"
             )
-        if self.parse(LOCK_KEY, lock)["token"] != self.token:
+        if self.token is None or self.token.encode() not in lock:
             raise StoreError(f"another writer has taken over {self.location}")
 
     def names(self, folder: str = "") -> list[str]:
         """Every key under a folder."""
         with self.explained("list"):
             found = (self.keys / folder if folder else self.keys).list().result()
-        return sorted(folder + name.decode() for name in found)
+        return sorted(folder + name.decode(errors="replace") for name in found)
 
     def top_level(self) -> set[str]:
         """The names of what lies directly in the store's place."""
         if self.in_bucket:
-            return {name.split("/")[0] for name in self.names()} - {""}
-        path = Path(self.location)
-        if path.is_file():
+            names = {name.split("/")[0] for name in self.names()}
+        elif Path(self.location).is_file():
             raise StoreError(f"{self.location} is a file; a store is a folder")
-        return {entry.name for entry in path.glob("*") if not entry.name.startswith(".")}
+        else:
+            names = {entry.name for entry in Path(self.location).glob("*")}
+        return {name for name in names if not _STRAYS.fullmatch(name)}
 
     def parse(self, key: str, content: bytes) -> Any:
         try:
@@ -125,6 +138,9 @@ class Storage:
             yield
         except ValueError as error:
             cause = re.split(r" \[(?:source locations|tensorstore_spec|os_error_code|http_response)", str(error))[0]
+            if _is_damage(str(error)):
+                named = re.search(r"(reflectance|background|irradiance|monthly)/\w+/c(/\d+)+", cause)
+                raise self.damaged(f"{named[0] if named else 'a file'} is cut short or altered") from None
             if "No space left" in cause or "quota" in cause.lower():
                 cause = "the disk is full. Free some space, then run the same command again to resume"
             raise StoreError(f"cannot {verb} the store {self.location}: {cause[:400]}") from None
@@ -152,6 +168,15 @@ class Storage:
                 "endpoint": self.endpoint.rstrip("/"),
             } | spec
         return spec
+
+
+def _is_damage(message: str) -> bool:
+    """Whether the bytes are at fault, and not the way to them."""
+    if "Error reading" not in message:
+        return False
+    if re.search(r"\[(os_error_code|http_response_code|curl_code)", message):
+        return bool(re.search(r"os_error_code='(5|EIO)'|http_response_code='416'", message))
+    return message.startswith(("DATA_LOSS", "FAILED_PRECONDITION", "OUT_OF_RANGE", "INVALID_ARGUMENT"))
 
 
 def dumps(record: Any) -> bytes:

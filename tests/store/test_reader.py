@@ -59,7 +59,7 @@ def test_a_newer_format_or_no_store_is_refused(demo_store, tmp_path):
     with pytest.raises(StoreError, match="no satmap store"):
         satmap.Store.open(tmp_path)
     root = json.loads((demo_store / "zarr.json").read_text())
-    root["attributes"]["format_version"] = 3
+    root["attributes"] = {"format_version": 3}
     (tmp_path / "zarr.json").write_text(json.dumps(root))
     with pytest.raises(StoreError, match="upgrade satmap"):
         satmap.Store.open(tmp_path)
@@ -76,5 +76,5 @@ def test_a_damaged_shard_is_an_error_not_a_value(demo_store, tmp_path):
     copy = shutil.copytree(demo_store, tmp_path / "copy.zarr")
     for shard in (copy / "irradiance/ghi/c").glob("*/0/0"):
         shard.write_bytes(shard.read_bytes()[:-100])
-    with pytest.raises(StoreError, match="cannot read the store"):
+    with pytest.raises(StoreError, match="satmap verify .* --repair"):
         satmap.Store.open(copy).hourly(0, 0, MID_MONTH, MID_MONTH + DAY)
