@@ -12,6 +12,8 @@ import numpy as np
 from satmap.errors import SatmapError
 from satmap.goes import Source
 from satmap.grid import Grid
+from satmap.models.background import fit_window
+from satmap.models.chain import REACH
 from satmap.store import ledger
 from satmap.store.cubes import Cubes
 from satmap.store.faults import Fault
@@ -22,7 +24,7 @@ from satmap.store.ledger import Entry, Status
 from satmap.store.lock import writing
 from satmap.store.root import COPY_KEY, Root
 from satmap.store.storage import Storage
-from satmap.times import DAY, date_text, iso, month_text
+from satmap.times import DAY, date_text, iso, month_of, month_text
 
 from .ingest import ingest_day
 from .products import Products
@@ -60,7 +62,8 @@ def mend(
         )
     left = [fault for day in lost for fault in by_day[day]]
 
-    derived = [fault for fault in faults if fault.shard and fault.shard.group != _SCANS]
+    left += _made_from(list(lost), faults)
+    derived = [fault for fault in set(faults) - set(left) if fault.shard and fault.shard.group != _SCANS]
     months = [month for month in root.months if ledger.atmosphere_key(month) in keys]
     try:
         if ledger.PRODUCTS_KEY in keys:
@@ -85,6 +88,23 @@ def root_from_arrays(storage: Storage) -> Root | None:
         grid = Grid(west, round(north - rows * side, 9), round(west + columns * side, 9), north, side)
         return Root(grid, updating=True, version=FORMAT_VERSION if array["codecs"][-1]["name"] == "crc32c" else 1)
     return None
+
+
+def _made_from(days: list[int], faults: Sequence[Fault]) -> list[Fault]:
+    """The faults that cannot be recomputed without those days, or without another such fault."""
+    gone, blocked = [(day, day + DAY) for day in days], []
+    for group in "background", "irradiance", "monthly":
+        periods = []
+        for fault in faults:
+            if fault.shard and fault.shard.group == group:
+                start, end = fault.shard.period
+                margin = REACH * (group == "irradiance")
+                first, last = fit_window(month_of(start)) if group == "background" else (start - margin, end + margin)
+                if any(first < until and since < last for since, until in gone):
+                    blocked.append(fault)
+                    periods.append((start - 31 * DAY, end + 31 * DAY) if group == "background" else (start, end))
+        gone = gone + periods if group == "background" else periods
+    return blocked
 
 
 def _mend_documents(storage: Storage, root: Root, keys: set[str]) -> None:

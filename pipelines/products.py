@@ -21,7 +21,7 @@ from satmap.models.scene import Timeline
 from satmap.settings import Settings
 from satmap.store import ledger
 from satmap.store.cubes import Cubes
-from satmap.store.holdings import Shard, holdings
+from satmap.store.holdings import Shard, holdings, without
 from satmap.store.layout import BLOCK, EPOCH, SLOT, TILE, VARIABLES
 from satmap.store.ledger import Day, digest
 from satmap.store.root import MonthRecord, Root
@@ -86,16 +86,19 @@ class Products:
         """As `update`, but also make again some shards, and some months' atmosphere."""
         for month in atmospheres:
             self._done.pop(_name("atmosphere", month), None)
-        unused = []
         for shard in lost:
             start, end = shard.period
             block = f"/{date_text(start)}" * (shard.group == "irradiance")
-            months = [month for month in self.months if month_of(start) <= month <= month_of(end - 1)]
-            for month in months:
+            for month in range(month_of(start), month_of(end - 1) + 1):
                 self._lost.setdefault(_name(shard.group, month) + block, []).append(shard)
-            unused += [shard.key] * (not months)
-        self.cubes.storage.put_many(dict.fromkeys(unused))
-        return self.update()
+            self.cubes = replace(self.cubes, held=without(self.cubes.held, shard.group, [shard.time]))
+        gone = dict.fromkeys(shard.key for shard in lost)
+        self.cubes.storage.put_many(gone)
+        try:
+            return self.update()
+        except BaseException:
+            self.cubes.storage.put_many(gone)  # one that is half made would pass for whole
+            raise
 
     def update_recent(self, since: int) -> bool:
         """Redo the hours that scans from `since` on can reach, with the backgrounds as they are.
@@ -143,10 +146,8 @@ class Products:
         """A unit that is out of date runs on every tile; one that has only lost some shards, on theirs."""
         every_tile, cells = list(self.cubes.grid.tiles(TILE)), int(np.prod(self.cubes.grid.shape))
         due: list[tuple[Unit, list[Window], float | None]] = []
-        lost: list[Shard] = []
         for unit in units:
             shards = [shard for name in unit.products for shard in self._lost.pop(name, ())]
-            lost += shards
             if any(self._is_stale(*product) for product in unit.products.items()):
                 due.append((unit, every_tile, None))
             elif shards:
@@ -159,8 +160,6 @@ class Products:
         for name in (name for unit, _, _ in due for name in unit.products):
             self._done.pop(name, None)
         ledger.write_products(self.cubes.storage, self._done)
-        for shard in set(lost):  # a task may write a part of a shard, and keep the rest
-            self._clear(shard)
         tasks = ((number, partial(unit.task, tile)) for number, (unit, tiles, _) in enumerate(due) for tile in tiles)
         results: dict[int, list[float]] = defaultdict(list)
         saved = time.monotonic()
@@ -176,9 +175,6 @@ class Products:
                         saved = time.monotonic()
         finally:
             ledger.write_products(self.cubes.storage, self._done)
-
-    def _clear(self, shard: Shard) -> None:
-        self.cubes.clear(shard.group, [shard.name], *shard.period, shard.window(self.cubes.grid))
 
     def _blank(self, month: int) -> None:
         """Take away what was computed for a month that has lost all its scans."""

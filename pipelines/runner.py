@@ -22,6 +22,8 @@ Report = Callable[[str, int, int], None]
 """Told a stage's title, and how many of how many tasks are done."""
 
 _TASKS_PER_THREAD = 3
+_CLUSTER_PAYS_FROM = 12.0
+"""Seconds of work left. A local cluster takes about five to start, warm up and stop, and two cores halve the rest."""
 _COUNT_WORKERS_EVERY = 5
 _CONNECT_SECONDS = 20
 _WAIT_FOR_WORKERS = 600
@@ -39,7 +41,7 @@ _LOCAL_CONFIG = {
 
 
 class Runner:
-    """A local cluster, an existing one, or with ``workers=0`` this process. It starts when first needed."""
+    """A local cluster, an existing one, or this process: for ``workers=0``, and by default for a small job."""
 
     def __init__(
         self, workers: int | None = None, scheduler: str | None = None, progress: bool | Report = False
@@ -68,11 +70,30 @@ class Runner:
         """Yield each task's label and result as it finishes."""
         if not total:
             return
-        results = ((label, task()) for label, task in tasks) if self._workers == 0 else self._on_cluster(iter(tasks))
         with self._bar(title, total) as advance:
-            for result in results:
+            for result in self._results(iter(tasks), total):
                 advance()
                 yield result
+
+    def _results(self, tasks: Iterator[tuple[Label, Callable[[], Any]]], total: int) -> Iterator[tuple[Label, Any]]:
+        """Unless told where to run, begin here, and start a cluster once what is left is seen to be worth it."""
+        durations: list[float] = []
+        while self._workers == 0 or not (self._workers or self._scheduler or self._worth_a_cluster(durations, total)):
+            if (labelled := next(tasks, None)) is None:
+                return
+            began = time.monotonic()
+            result = labelled[1]()
+            durations.append(time.monotonic() - began)
+            yield labelled[0], result
+        yield from self._on_cluster(tasks)
+
+    def _worth_a_cluster(self, durations: list[float], total: int) -> bool:
+        """A process's first task also pays for imports and compiled code, so it is trusted only if it was long."""
+        if "_client" in vars(self):
+            return True
+        typical = durations[1:] or [seconds for seconds in durations if seconds > _CLUSTER_PAYS_FROM]
+        left = total - len(durations)
+        return bool(typical) and left > 1 and left * sum(typical) / len(typical) > _CLUSTER_PAYS_FROM
 
     def _on_cluster(self, tasks: Iterator[tuple[Label, Callable[[], Any]]]) -> Iterator[tuple[Label, Any]]:
         from distributed import KilledWorker, as_completed

@@ -96,7 +96,7 @@ class Cubes:
         self.write_packed(group, start, window, packed)
 
     def clear(self, group: str, names: Iterable[str], start: int, end: int, window: Window) -> None:
-        """Write missing values. A shard that is covered whole is not read, so this replaces a damaged one."""
+        """Write missing values."""
         steps = GROUPS[group].index(end) - GROUPS[group].index(start)
         for name in names:
             variable = VARIABLES[group][name]

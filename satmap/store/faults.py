@@ -110,7 +110,9 @@ def ledger_faults(cubes: Cubes, root: Root) -> list[Fault]:
     storage = cubes.storage
     days = {day: [] if entries is not None else [DAMAGED] for day, entries in ledger.readable_days(storage)}
     days |= {day: [MISSING] for day in scan_days(root.months) if day not in days}
-    faults = [Fault(ledger.day_key(day), problem, day=day) for day, problems in sorted(days.items()) for problem in problems]
+    faults = [
+        Fault(ledger.day_key(day), problem, day=day) for day, problems in sorted(days.items()) for problem in problems
+    ]
     products: dict[str, dict[str, Any]] = {}
     try:
         products = ledger.read_products(storage)

@@ -6,15 +6,12 @@ import random
 import shutil
 from dataclasses import replace
 
-import numpy as np
 import pytest
 import zarr
 from distributed import LocalCluster
 
 import satmap
 from satmap.errors import DamagedStoreError
-from satmap.goes.simulation import write_simulated
-from satmap.grid import Grid
 from satmap.pipelines import backfill, verify
 from satmap.store import Store
 from satmap.store.holdings import Shard
@@ -22,7 +19,7 @@ from satmap.store.layout import GROUPS
 from satmap.store.lock import writing
 from satmap.times import DAY, parse_time
 from tests.bucket import CREDENTIALS
-from tests.pipelines.conftest import arrays, assert_same, plain, snapshot
+from tests.pipelines.conftest import assert_same, plain, snapshot
 
 DAY_ONE = parse_time("2024-01-28", "")
 SCANS = "reflectance/reflectance_factor/c/10984/0/0"
@@ -167,6 +164,7 @@ def test_any_flip_in_a_record_is_found_or_changes_nothing(store, undisturbed, ke
 
 def test_imagery_that_is_gone(store, files, undisturbed, satmap_cli):
     forget_the_imagery(store)
+    flip(store / "monthly/ghi/c/360/0/0")
     flip(store / SCANS)
     flip(store / HOURS)
     said = satmap_cli("verify", store, "--repair", "--workers", 0)
