@@ -163,13 +163,16 @@ class Cubes:
 
     def _require(self, shards: Iterable[Shard]) -> None:
         """Refuse to take a lost object for missing data."""
-        owed = [
-            shard.key
+        owed = {
+            shard: shard.key
             for shard in shards
-            if any(first <= shard.time < end for first, end in self.held.get(f"{shard.group}/{shard.name}", ()))
-        ]
-        if owed and (lost := self.storage.absent(owed)):
+            if shard not in self._present
+            and any(first <= shard.time < end for first, end in self.held.get(f"{shard.group}/{shard.name}", ()))
+        }
+        if owed and (lost := self.storage.absent(list(owed.values()))):
             raise self.storage.damaged(f"{lost[0]} is missing")
+        if self.storage.cached:
+            self._present.update(owed)
 
     def _array(self, group: str, name: str) -> ts.TensorStore:
         path = f"{group}/{name}"
@@ -178,6 +181,11 @@ class Cubes:
                 path, variable_document(group, name, self.grid, self.storage.version)
             )
         return self._opened[path]
+
+    @cached_property
+    def _present(self) -> set[Shard]:
+        """Through the cache, a shard's presence too is checked once."""
+        return set()
 
     @cached_property
     def _opened(self) -> dict[str, ts.TensorStore]:

@@ -1,7 +1,8 @@
 """Read a store."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,6 +41,10 @@ class Store:
     def refreshed(self) -> "Store":
         """This store as it is now; the same object if nothing has changed."""
         return self._load(self.cubes.storage, self)
+
+    def through_cache(self) -> "Store":
+        """This store, read through the process's cache of chunks. Call it again whenever they may have changed."""
+        return replace(self, cubes=replace(self.cubes, storage=replace(self.cubes.storage, cached=True)))
 
     @classmethod
     def _load(cls, storage: Storage, known: "Store | None") -> "Store":
@@ -91,7 +96,7 @@ class Store:
 
     def altitude(self, row: int, column: int) -> float:
         """That of a cell's clear sky [m]."""
-        return float(Places.of_grid(self.grid.part(_cell(row, column))).altitude[0])
+        return _altitude(self.grid.part(_cell(row, column)))
 
     def hourly(self, row: int, column: int, start: int, end: int, names: Sequence[str] | None = None) -> pd.DataFrame:
         """Every hour that begins in [start, end). Outside the store's months all is NaN, the clear sky too."""
@@ -192,6 +197,11 @@ def open_dataset(store: str | Path, group: str = "irradiance") -> "xr.Dataset":
 
     opened = Store.open(store)
     return lazy_dataset(opened.cubes, opened.root, group)
+
+
+@lru_cache(maxsize=4096)
+def _altitude(cell: Grid) -> float:
+    return float(Places.of_grid(cell).altitude[0])
 
 
 def _cell(row: int, column: int) -> Window:

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..errors import DamagedStoreError, StoreError, require_utf8
 from .layout import FORMAT_VERSION
 
 LOCK_KEY = "ledger/lock"
+CACHE_BYTES = 256_000_000
 
 _STRAYS = re.compile(r"|\..*|lost\+found|Thumbs\.db|desktop\.ini|@eaDir|Icon\r", re.IGNORECASE | re.DOTALL)
 """What file managers and file systems leave in a folder."""
@@ -33,6 +34,8 @@ class Storage:
     """That of the writer's lock. Nothing is written without it."""
     version: int = FORMAT_VERSION
     """The store's format."""
+    cached: bool = False
+    """Whether chunks are kept in memory. An array then checks each against the store once after it is opened."""
 
     @classmethod
     def at(cls, where: str | Path, endpoint: str | None = None) -> "Storage":
@@ -126,8 +129,10 @@ class Storage:
 
     def array(self, path: str, document: dict[str, Any]) -> ts.TensorStore:
         """From format 2 on, a chunk is stored even if it is all missing, so that an absent one is a lost one."""
-        spec = {"driver": "zarr3", "kvstore": self._spec(f"{path}/"), "metadata": document}
-        spec["store_data_equal_to_fill_value"] = self.version > 1  # type: ignore[assignment]
+        spec: dict[str, Any] = {"driver": "zarr3", "kvstore": self._spec(f"{path}/"), "metadata": document}
+        spec["store_data_equal_to_fill_value"] = self.version > 1
+        if self.cached:
+            spec["recheck_cached_data"] = "open"
         with self.explained("open"):
             return ts.open(spec, open=True, assume_metadata=True, context=self._context).result()
 
@@ -148,6 +153,8 @@ class Storage:
     @cached_property
     def _context(self) -> ts.Context:
         """A writer's task compresses on one thread, as there is a task on every core already."""
+        if self.cached:
+            return _shared_cache()
         return ts.Context({"data_copy_concurrency": {"limit": 1}} if self.token else {})
 
     def _spec(self, path: str = "") -> dict[str, Any]:
@@ -168,6 +175,15 @@ class Storage:
                 "endpoint": self.endpoint.rstrip("/"),
             } | spec
         return spec
+
+
+@cache
+def _shared_cache() -> ts.Context:
+    """One for all the stores of a process. A server has requests for every core, so more threads would only switch."""
+    few = {"limit": 2}
+    return ts.Context(
+        {"cache_pool": {"total_bytes_limit": CACHE_BYTES}, "data_copy_concurrency": few, "file_io_concurrency": few}
+    )
 
 
 def _is_damage(message: str) -> bool:
