@@ -76,5 +76,5 @@ def test_a_damaged_shard_is_an_error_not_a_value(demo_store, tmp_path):
     copy = shutil.copytree(demo_store, tmp_path / "copy.zarr")
     for shard in (copy / "irradiance/ghi/c").glob("*/0/0"):
         shard.write_bytes(shard.read_bytes()[:-100])
-    with pytest.raises(StoreError, match="satmap verify .* --repair"):
+    with pytest.raises(StoreError, match=r"satmap verify .* --repair"):
         satmap.Store.open(copy).hourly(0, 0, MID_MONTH, MID_MONTH + DAY)
