@@ -22,6 +22,16 @@ figcaption { color: #55606e; font-size: .9rem; margin-top: .3rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; border-bottom: 1px solid #e3e7ec; text-align: left } .number { text-align: right }
 .warning { background: #fff4e0; border-left: 4px solid #d97706; padding: .5rem .8rem }
+@page {
+  margin: 16mm 15mm;
+  @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif; color: #55606e }
+}
+@media print {
+  body { font-size: 9.5pt; line-height: 1.35; margin: 0; padding: 0; max-width: none; print-color-adjust: exact }
+  h1 { font-size: 18pt; margin: 0 0 .5rem } h2 { margin: 1.1rem 0 .4rem; break-after: avoid }
+  p, ul { margin: .4rem 0 } li, .warning { break-inside: avoid }
+  figure { margin: .6rem 0; overflow: visible } figcaption { font-size: 8.5pt } th, td { padding: .12rem .55rem }
+}
 """
 
 
@@ -63,10 +73,10 @@ class Report:
         body = "\n".join(row("td", [_cell(v, decimals) for v in cells]) for cells in frame.itertuples(index=False))
         self._add_figure(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>", caption)
 
-    def figure(self, figure: "Figure", caption: str = "") -> None:
+    def figure(self, figure: "Figure", caption: str = "", *, dpi: int = 110) -> None:
         """Add a plot as an embedded PNG. Make it with `matplotlib.figure.Figure`, which needs no display."""
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=110, metadata={"Software": None})
+        figure.savefig(image, format="png", dpi=dpi, metadata={"Software": None})
         source = base64.b64encode(image.getvalue()).decode()
         self._add_figure(f'<img alt="{escape(caption)}" src="data:image/png;base64,{source}">', caption)
 

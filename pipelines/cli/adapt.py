@@ -52,7 +52,7 @@ def command(
     name, table = next(iter(shared.read_series(source, options, station, variable).items()))
     result = adapt(station, replace(table, name=name), variable, scale_only=scale_only, split=split)
     if output:
-        write_csv(result.adapted.round(2).to_frame(variable), output)
+        write_csv(result.adapted.round(2).to_frame(variable), output, simulated=table.simulated or station.simulated)
 
     print(f"adapted {variable} = {result.slope:.4f} × series {result.intercept:+.2f} W/m²")
     stages = {

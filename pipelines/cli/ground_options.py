@@ -98,7 +98,7 @@ def options_for_ground(
 
 
 def read_series(source: Source, options: ReadOptions, ground: Ground, variable: str) -> dict[str, Table]:
-    """Each series of a source as a table whose only column is `variable`. A store has one for each model."""
+    """Each series of a source as a table with a column `variable`. A store has one for each model."""
     if source.is_store:
         models = cell_series(Store.open(source.where), ground.site.lat, ground.site.lon, variable)
         if unknown := [name for name in source.columns if name not in models]:
@@ -115,8 +115,9 @@ def read_series(source: Source, options: ReadOptions, ground: Ground, variable: 
             f"{table.name}: no column is known to be {variable}; name one or more of "
             f"{', '.join(map(repr, table.data.columns[:20]))} after the file, as in {table.name}:COLUMN"
         )
-    chosen = names or {variable: Path(source.where).stem}
-    return {label: replace(table, data=table.data[name].to_frame(variable)) for name, label in chosen.items()}
+    if not names:  # with GHI, which tells a filler from a DNI of zero
+        return {Path(source.where).stem: replace(table, data=table.data.filter({variable, "ghi"}))}
+    return {label: replace(table, data=table.data[name].to_frame(variable)) for name, label in names.items()}
 
 
 def print_findings(notes: Iterable[str], warnings: Iterable[str]) -> None:

@@ -41,9 +41,9 @@ def command(
     checked = qc.check(table, site, **checks)
 
     if output:
-        write_csv(checked.flagged(), output, decimals=6)
+        write_csv(checked.flagged(), output, decimals=6, simulated=table.simulated)
     if hourly:
-        write_csv(checked.passed(), hourly, decimals=2)
+        write_csv(checked.passed(), hourly, decimals=2, simulated=table.simulated)
     if report:
         from satmap.stations.qc.report import qc_report
 

@@ -7,7 +7,7 @@ from typer import Option
 
 from satmap.stations.qc import CEILING_TURBIDITY, KTP_LIMIT
 
-from .table_options import Command, spread_parameter
+from .spread import Command, spread_parameter
 
 # Keyword of `Ground.of` or `qc.check`: default, help.
 _OPTIONS: dict[str, tuple[Any, str]] = {

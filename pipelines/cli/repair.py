@@ -58,7 +58,7 @@ def command(
     result = repair(table, site, references=series, exact_closure=exact_closure)
 
     if output:
-        write_csv(result.data, output, decimals=6)
+        write_csv(result.data, output, decimals=6, simulated=table.simulated)
     if days:
         with replacing(days) as draft:
             safe = result.days.assign(reference=result.days.reference.map(as_text, na_action="ignore"))

@@ -1,9 +1,7 @@
 """The options that every command gives for reading a user's table."""
 
-import functools
-import inspect
 import sys
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -17,7 +15,7 @@ from satmap.tables.reading import SAME_SITE_DEGREES
 from satmap.tables.timeline import UnknownZoneError
 from satmap.times import HOUR
 
-Command = Callable[..., Any]
+from .spread import Command, spread_parameter
 
 # Field of ReadOptions: option, type, placeholder, help.
 _OPTIONS: dict[str, tuple[str, Any, str | None, str]] = {
@@ -74,30 +72,6 @@ def table_options(
         return ReadOptions(**given, prefix=prefix)
 
     return spread_parameter(parameter, options, gather)
-
-
-def spread_parameter(
-    parameter: str, options: Mapping[str, tuple[Any, Any]], gather: Callable[[dict[str, Any]], Any]
-) -> Callable[[Command], Command]:
-    """Show typer `options`, each an annotation and a default, in place of a parameter that `gather` makes of them."""
-    added = [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-        for name, (annotation, default) in options.items()
-    ]
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def with_options(**arguments: Any) -> Any:
-            gathered = gather({name: arguments.pop(name) for name in options})
-            return command(**arguments, **{parameter: gathered})
-
-        signature = inspect.signature(command, eval_str=True)
-        parameters = [kept for kept in signature.parameters.values() if kept.name != parameter] + added
-        with_options.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        with_options.__annotations__ = {each.name: each.annotation for each in parameters}
-        return with_options
-
-    return decorate
 
 
 def print_assumptions(table: Table, *, warn: bool = True) -> None:

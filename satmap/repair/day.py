@@ -31,6 +31,7 @@ class Rule(IntEnum):
     NIGHT = 7
     DONOR = 8
     REMOVED = 9
+    CLOCK = 10
 
     @property
     def label(self) -> str:

@@ -1,7 +1,7 @@
 """Repair a whole record: the station's closure, then each day by itself, then donors for the days that are lost."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,12 +10,13 @@ from ..arrays import FloatArray, IntArray
 from ..clearsky import climatology
 from ..clearsky.esra import DNI_TURBIDITY_RATIO
 from ..errors import InputError
-from ..stations.qc import Site, check_clock
+from ..stations.qc import Site
 from ..stations.qc.sky import mean_sky
 from ..tables import Table
 from ..tables.options import duration_text
 from ..times import DAY, HOUR, iso, to_index, to_seconds
 from . import donors
+from .clock import set_clock
 from .closure import Closure, usual_closure
 from .day import COMPONENTS, DISCARDED, GHI, Day, DayClass, Rule
 from .mend import mend_day
@@ -38,6 +39,8 @@ class Repair:
     """The regression of each reference on the site, in the years that needed a donor."""
     doubt: str | None = None
     """About the clock or the latitude, where GHI raises one and DNI does not."""
+    clock: tuple[str, ...] = ()
+    """The days on which the clock was wrong, and what was done with them."""
 
 
 def day_offset(lon: float) -> int:
@@ -56,8 +59,11 @@ def repair(
     references : daily GHI [kWh/m²] by local date, of neighbouring stations or the satellite, to match donors through
     exact_closure : mend by GHI = DNI cos z + DHI even if the station's instruments do not keep to it
     """
+    _check_layout(table)
+    timing = set_clock(table, site)
+    _check_units(table)
+    table = timing.table
     record = _Record(table, site)
-    doubt = _check_sun_and_units(table, site)
     usual, closures = usual_closure(day for _, _, day in record.days())
     values = np.full(record.values.shape, np.nan)
     rules = np.zeros(values.shape, np.uint8)
@@ -71,11 +77,13 @@ def repair(
 
     days = pd.DataFrame({"class": classes}, index=record.dates)
     chosen, links = _replace_days(record, values, rules, days["class"], references or {})
+    for fault, rule in timing.mended:
+        record.flag(rules, fault.start, fault.end, rule)
     days["changed"] = (rules > 0).any(axis=1).sum(axis=1)
     days[TOTALS] = record.totals(values)
     data = record.frame(values, rules)
     data = data.join(table.data[[name for name in table.data if name not in data and not name.endswith("_spare")]])
-    return Repair(data, days.join(chosen).drop(record.night_only()), usual, links, doubt)
+    return Repair(data, days.join(chosen).drop(record.night_only()), usual, links, timing.doubt, timing.notes)
 
 
 class _Record:
@@ -84,7 +92,6 @@ class _Record:
     def __init__(self, table: Table, site: Site) -> None:
         data, interval = table.data, int(table.interval.total_seconds())
         seconds = to_seconds(data.index)
-        _check_layout(table, seconds, interval)
         self.site = site
         self.lead = interval // 2 * (table.period == "instant")
         offset = day_offset(site.lon)
@@ -123,6 +130,12 @@ class _Record:
         for row in (0, len(self.dates) - 1):
             values[row][np.isnan(values[row]) & ~self.day(row).daylight] = 0
 
+    def flag(self, rules: IntArray, start: int, end: int, rule: Rule) -> None:
+        """Give a rule to the record's samples between two instants that no other has changed."""
+        slots = np.arange(len(self.dates) * self.width).reshape(-1, 1, self.width)
+        first, last = (-((self.origin - edge) // self.interval) for edge in (start, end))
+        rules[(slots >= max(first, self.slots[0])) & (slots < min(last, self.slots[-1] + 1)) & (rules == 0)] = rule
+
     def totals(self, values: FloatArray) -> FloatArray:
         """kWh/m², shaped (days, components); NaN for a day with a sample missing."""
         return np.array([np.maximum(day, 0).sum(axis=1) for day in values]) * self.interval / HOUR / 1000
@@ -143,8 +156,8 @@ class _Record:
         return column.reshape(-1, self.width)
 
 
-def _check_layout(table: Table, seconds: IntArray, interval: int) -> None:
-    data = table.data
+def _check_layout(table: Table) -> None:
+    data, seconds, interval = table.data, to_seconds(table.data.index), int(table.interval.total_seconds())
     absent = [name for name in COMPONENTS if name not in data or data[name].isna().all()]
     if any(name not in data for name in COMPONENTS) or len(absent) > 1:
         raise InputError(
@@ -165,23 +178,12 @@ def _check_layout(table: Table, seconds: IntArray, interval: int) -> None:
         )
 
 
-def _check_sun_and_units(table: Table, site: Site) -> str | None:
-    """Every rule leans on the Sun's height and on W/m². With either wrong, mending would spoil sound samples."""
-    components = replace(table, data=table.data[list(COMPONENTS)])
-    clock = check_clock(components, site)
-    # A faulty GHI sensor can mimic a shift; a true one moves the beam as well.
-    beam = check_clock(components, site, "dni") if clock.faults or clock.remark else clock
-    if clock.remark and beam.remark:
-        raise InputError(f"{table.name}: {clock.remark}; repair needs the right place and times")
-    for fault in clock.faults:
-        if beam.shift is None or any(other.start < fault.end and fault.start < other.end for other in beam.faults):
-            raise InputError(f"{table.name}: {fault}; repair needs the right times")
-    brightest = components.data.quantile(0.99)
-    if components.data.count().max() * table.interval.total_seconds() >= DAY and not 10 < brightest.median() < 1600:
-        raise InputError(
-            f"{table.name}: the irradiance reaches {brightest.median():.3g}, so it is not W/m²; give --unit"
-        )
-    return clock.remark
+def _check_units(table: Table) -> None:
+    """Every rule leans on W/m². In another unit, mending would spoil sound samples."""
+    data = table.data[list(COMPONENTS)]
+    brightest = data.quantile(0.99).median()
+    if data.count().max() * table.interval.total_seconds() >= DAY and not 10 < brightest < 1600:
+        raise InputError(f"{table.name}: the irradiance reaches {brightest:.3g}, so it is not W/m²; give --unit")
 
 
 def _replace_days(

@@ -42,7 +42,7 @@ def totals(result: Repair) -> pd.DataFrame:
 
 def remarks(result: Repair, exact_closure: bool) -> list[str]:
     """What the user should know beyond the counts."""
-    lines, closure, days = [], result.closure, result.days
+    lines, closure, days = list(result.clock), result.closure, result.days
     if result.doubt:
         lines.append(f"sound samples may have been changed, since by GHI {result.doubt}")
     if closure != Closure(tolerance=closure.tolerance):

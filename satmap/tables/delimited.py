@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..times import date_text
+from ..times import HOUR, date_text
 from .cells import Cells
 from .clock_words import day_first_in, label_in, zone_in
 from .layout import Layout, find_layout
@@ -51,6 +51,9 @@ def read_delimited(source: Source, options: ReadOptions) -> Record:
         unreadable={name: (count, *cells.first_unreadable[name]) for name, count in cells.unreadable.items()},
     )
     _describe_columns(record, layout, title)
+    if (hours := title.number("irradiance time offset")) is not None and options.label is None:
+        record.label = "middle"  # it leads to the moment that a row stands for
+        record.move(hours * HOUR)
     if source.text is None:
         mark = ", decimal commas" * (layout.decimal == ",")
         record.storage = (

@@ -103,7 +103,7 @@ class Title:
         for label, edge in LABEL_WORDS.items():
             phrase = (
                 rf"\b(({edge}) (of|de|del|do|da)( the| each| la| cada)?( \w+){{0,3}} {_SPAN}|{_SPAN} ({edge})|"
-                rf"(time ?stamps?|label\w*|stamped|convention)( \w+){{0,3}} ({edge}))\b(?! (date |time )?\d)"
+                rf"(time ?stamps?|label\w*|stamped|convention)( \w+){{0,3}} ({edge}))\b(?! (date |time )?\d| \w+ (\d\d? )?\d{{4}})"
             )
             found |= {label for line in self.lines if re.search(phrase, words(line))}
         return found.pop() if len(found) == 1 else None
@@ -119,7 +119,7 @@ class Title:
 
     def _keys_over_values(self) -> tuple[list[str], list[str]]:
         for keys, values in pairwise(row for row in self.rows if any(row)):
-            latitude = any(re.fullmatch(rf"({_LATITUDE})( \D+)?", words(key)) for key in keys)
+            latitude = any(re.fullmatch(rf"(\w+ )?({_LATITUDE})( \D+)?", words(key)) for key in keys)
             if latitude and sum(map(bool, keys)) > 1 and not any(map(is_number, keys)) and any(map(is_number, values)):
                 return keys, values
         return [], []

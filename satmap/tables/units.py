@@ -51,7 +51,7 @@ _UNITS: dict[str, list[tuple[Unit, str]]] = {
         (Unit("inHg", 3386.39), ""),
     ],
     "speed": [
-        (Unit("m/s"), "ms1 meterssecond mps mseg"),
+        (Unit("m/s"), "ms1 msec meterssecond mps mseg"),
         (Unit("km/h", 1 / 3.6), "kph kmh1"),
         (Unit("knots", 1852 / 3600), "kt kts kn knot nudos"),
         (Unit("mph", 0.44704), ""),

@@ -34,6 +34,8 @@ _GLOBAL = r"ghi|glo|glob|global|globhor|gh|swd|sw ?(in|down|dn)"
 _DIRECT = r"dni|bni|direct|directa|direta|beam|i dir|(ir)?rad\w* dir|dir (ir)?rad\w*"
 _DIFFUSE = r"dhi|dif|diff|diffhor|diffuse|difusa"
 _BARE = r"(sol(ar)? ?)?(ir)?rad(ia(nce|tion|ncia|cion|cao))?|srad|slr ?[km]? ?[wj]|p[iy]ranomet(ro|er)|pyrano?"
+_ANGLES = r"angle|angulo|zen\w*|cenit\w*|sza|azi\w*|acimut|elev\w*|altitude?|decl\w*|lat|lon|dir|phase"
+"""Whose rad is radians."""
 _AIR = r"air|aire|ar|amb\w*|out|outdoor|outside|ext|exter\w*"
 _NOT_AIR = (
     r"panel|modul\w*|pv|cell|celda|soil|suelo|solo|ground|surface|grass|road|sea|sky|case|dome|wet|humedo|umido|water|"
@@ -48,7 +50,7 @@ EXACT, NAMED, VAGUE = range(3)
 QUANTITIES = {
     "dni": Quantity("irradiance", _DIRECT, unless=_NOT_BEAM),
     "dhi": Quantity("irradiance", _DIFFUSE, unless=rf"{_NOT_LEVEL}|fraction|fraccion|fracao|ratio|temp\w*|time"),
-    "ghi": Quantity("irradiance", _GLOBAL, _BARE, rf"{_NOT_LEVEL}|{_DIRECT}|{_DIFFUSE}|bhi|temp\w*|time"),
+    "ghi": Quantity("irradiance", _GLOBAL, _BARE, rf"{_NOT_LEVEL}|{_DIRECT}|{_DIFFUSE}|bhi|temp\w*|time|{_ANGLES}"),
     "reflectance_factor": Quantity("percent", r"reflectance factor|fa[c]?tor de refle[c]?tancia|^fr$"),
     "temp_dew": Quantity("temperature", r"dew|dewpoint|rocio|orvalho|tdew|^td$", unless=_INDOORS),
     "temp_air": Quantity(

@@ -1,5 +1,7 @@
 """A store's cell at a station."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ..errors import NotCoveredError
@@ -14,10 +16,8 @@ def cell_series(store: Store, lat: float, lon: float, variable: str = "ghi") -> 
     """The whole hourly record of the cell that holds a place, for each of the store's models."""
     columns = dict(zip(MODELS, (variable, f"{variable}_jpt"), strict=True))
     hours = store.hourly(*store.grid.cell(lat, lon), *_span(store), list(columns.values()))
-    return {
-        model: Table(hours[column].to_frame(variable), pd.Timedelta(hours=1), name=store.name, warnings=caveats(store))
-        for model, column in columns.items()
-    }
+    table = Table(hours, pd.Timedelta(hours=1), name=store.name, warnings=caveats(store), simulated=store.simulated)
+    return {model: replace(table, data=hours[column].to_frame(variable)) for model, column in columns.items()}
 
 
 def cell_steps(store: Store, ground: Ground) -> pd.DataFrame:

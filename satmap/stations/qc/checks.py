@@ -188,8 +188,7 @@ def _lasting_faults(table: Table, hours: pd.DataFrame, site: Site) -> tuple[tupl
     clock = check_clock(table, site)
     faults = list(clock.faults)
     for name in hours:
-        clear = sky.dni_clear if name == "dni" else sky.ghi_clear
-        faults += wrong_units(hours[name], clear, site, interval, table.options.flag("unit"))
+        faults += wrong_units(name, hours, sky, site, interval, table.options.flag("unit"))
     for name in hours:
         unexplained = pd.DataFrame({other: hours[other].mask(_during(faults, other, middles)) for other in hours})
         faults += dead_sensor(name, unexplained, sky, table.data[name], interval)

@@ -3,6 +3,9 @@
 Clouds dim the light but hardly ever brighten it, and no cloud hides sunrise altogether. So each day is scored against
 a clear sky moved by each of many shifts, on a log scale and with light that is too bright costing most. The cheapest
 path through those scores, with a price on every change, tells the shift and the days on which it changes.
+
+A sky that is dimmer than that model at dawn and dusk fits several shifts as well. So the last minutes are settled by
+the symmetry of the days that have a clear sky's shape, whatever their height.
 """
 
 from dataclasses import dataclass, replace
@@ -17,6 +20,7 @@ from ...errors import InputError
 from ...sun import Sun
 from ...tables import Table
 from ...tables.averaging import interval_means
+from ...tables.options import parse_duration
 from ...tables.vocabulary import IRRADIANCES
 from ...times import DAY, HOUR, MINUTE, to_seconds
 from .faults import Fault
@@ -35,6 +39,8 @@ _CHANGE_PRICE = 6.0
 _ENHANCEMENT = 0.2
 """Log ratio by which a clean sky or a bright cloud may pass the usual clear sky."""
 _LEAST_GLARE = 0.3
+_CLEAR_MISFIT = 0.06
+"""Of a day with a clear sky's shape: the RMS residual over the RMS value."""
 _PART_OF_RECORD = "; in this part of the record only, as when a clock is reset or follows summer time"
 
 
@@ -50,6 +56,8 @@ class Clock:
     remark: str | None = None
     """On a steady shift that is too small to be a fault, as from the wrong label on 15-minute rows; or on a
     latitude whose sign looks wrong."""
+    fault_shifts: tuple[int, ...] = ()
+    """That of each fault, as its text rounds it."""
 
 
 def check_clock(table: Table, site: Site, column: str | None = None) -> Clock:
@@ -71,7 +79,7 @@ def check_clock(table: Table, site: Site, column: str | None = None) -> Clock:
     if len(values) * seconds < 6 * HOUR:
         return nothing
     scores_at = partial(_scores, values.to_numpy(), starts, seconds, "dni" if column.startswith("dni") else "ghi")
-    days, costs, glare = scores_at(site)
+    days, costs, glare, misfits = scores_at(site)
     hemisphere = None
     if len(days) >= 14 and (excess := glare.min(axis=1).mean()) > _ENHANCEMENT:  # light that no shift explains
         mirrored = scores_at(replace(site, lat=-site.lat))[2].min(axis=1)
@@ -80,22 +88,36 @@ def check_clock(table: Table, site: Site, column: str | None = None) -> Clock:
     if not len(days) or np.ptp(costs.sum(axis=0)) < _CHANGE_PRICE:
         return nothing
     path = _steadied(_cheapest_path(costs, days), costs)
-    faults = []
+    faults, fault_shifts, settled = [], [], np.zeros(len(days), int)
     for first, last in pairwise(_changes(path, 1)):
-        shift = int(_SHIFTS[path[first]])
+        shift = settled[first:last] = _settled(int(_SHIFTS[path[first]]), misfits[first:last])
         # Clouds at one end of the day can pass for a shift, but cannot bring light before its time.
         explained = (glare[first:last, _UNSHIFTED] - glare[first:last, path[first]]).sum()
         if abs(shift) >= TOLERANCE and explained > _LEAST_GLARE * np.sqrt(last - first):
-            detail = _describe(shift) + (_advice(shift, table) if last - first > 0.95 * len(days) else _PART_OF_RECORD)
+            detail = _describe(shift) + (advice(shift, table) if last - first > 0.95 * len(days) else _PART_OF_RECORD)
             span = site.day_start(days[first]), site.day_start(days[last - 1] + 1)
             faults.append(Fault("clock shift", None, *span, detail))
+            fault_shifts.append(_rounded(shift) * MINUTE)
     best = _SHIFTS[costs.argmin(axis=1)]
     sharp = np.where(np.abs(_SHIFTS - best[:, None]) >= HOUR, costs, np.inf).min(axis=1) > _CHANGE_PRICE / 4
     daily = pd.Series(best, pd.to_datetime(days * DAY + DAY // 2, unit="s"))[sharp]
-    shift = int(_SHIFTS[np.bincount(path).argmax()])
+    shift = int(pd.Series(settled).mode().iloc[0])
     slight = 2 * _STEP <= abs(shift) < TOLERANCE and len(daily) >= 10 and (daily * shift > 0).mean() > 0.9
-    remark = _describe(shift) + _advice(shift, table) if slight else None
-    return Clock(shift, tuple(faults), daily, hemisphere or remark)
+    remark = _describe(shift) + advice(shift, table) if slight else None
+    return Clock(shift, tuple(faults), daily, hemisphere or remark, tuple(fault_shifts))
+
+
+def _settled(shift: int, misfits: FloatArray) -> int:
+    """The clear days' own shift. With too few of them, as much of its odd minutes as all the days' shapes bear out."""
+    near = np.abs(_SHIFTS - shift) <= TOLERANCE + _STEP
+    shifts, misfits = _SHIFTS[near], misfits[:, near]
+    clear = misfits.min(axis=1) < _CLEAR_MISFIT**2
+    if clear.sum() >= min(3, len(misfits)):
+        return int(_STEP * round(np.median(shifts[misfits[clear].argmin(axis=1)]) / _STEP))
+    whole_hour = HOUR * round(shift / HOUR)
+    if abs(shift - whole_hour) >= TOLERANCE:
+        return shift
+    return int(np.median([whole_hour, shift, shifts[misfits.sum(axis=0).argmin()]]))
 
 
 def _other_hemisphere(table: Table, site: Site, days: IntArray) -> str:
@@ -109,10 +131,10 @@ def _other_hemisphere(table: Table, site: Site, days: IntArray) -> str:
 
 def _scores(
     values: FloatArray, starts: IntArray, seconds: int, name: str, site: Site
-) -> tuple[IntArray, FloatArray, FloatArray]:
-    """The days with sunshine in them; for each and each shift, its cost over the best and its excess light.
+) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
+    """The days with sunshine in them; for each and each shift, its cost over the best, its excess light and its misfit.
 
-    Both are in hours × log ratio.
+    The first two are in hours × log ratio. The last is the share of its squares that no multiple of the sky explains.
     """
     days, which = np.unique(site.solar_day(starts + seconds // 2), return_inverse=True)
     # The sky is needed on a regular grid, but only around the days that have data.
@@ -126,10 +148,14 @@ def _scores(
     if brightest > 0 and not dimmest_weather < brightest / clear.max().clip(1) < 1.6:  # in some other unit
         values = values / brightest * clear.max()
     light, sky = np.log(np.maximum(values, 0) + _DARK).astype(np.float32), np.log(clear + np.float32(_DARK))
-    costs, glare = np.empty((2, len(days), len(_SHIFTS)))
+    costs, glare, misfits = np.empty((3, len(days), len(_SHIFTS)))
     firsts = np.flatnonzero(np.diff(which, prepend=-1))
+    squares = np.add.reduceat(values**2, firsts)
     for index, shift in enumerate(_SHIFTS):
-        excess = light - sky[cell - shift // _STEP]
+        moved = cell - shift // _STEP
+        excess, model = light - sky[moved], clear[moved]
+        product, norm = np.add.reduceat(values * model, firsts), np.add.reduceat(model**2, firsts)
+        misfits[:, index] = 1 - product**2 / np.maximum(norm * squares, 1e-9)
         costs[:, index] = np.add.reduceat(np.maximum(_BRIGHT_WEIGHT * excess, -excess), firsts)
         glare[:, index] = np.add.reduceat(np.maximum(excess - _ENHANCEMENT, 0), firsts)
     by_day = pd.Series(values).groupby(which)
@@ -138,7 +164,7 @@ def _scores(
     lit = (peak > 0.1) & (typical < 1.6) & (by_day.max() > 2 * by_day.min()).to_numpy()
     weight = np.minimum(typical / 0.7, 1) ** 2  # an overcast day tells little
     costs = (costs - costs.min(axis=1, keepdims=True)) * weight[:, None]
-    return days[lit], costs[lit] * seconds / HOUR, glare[lit] * seconds / HOUR
+    return days[lit], costs[lit] * seconds / HOUR, glare[lit] * seconds / HOUR, misfits[lit]
 
 
 def _cheapest_path(costs: FloatArray, days: IntArray) -> IntArray:
@@ -181,6 +207,8 @@ def _describe(shift: int) -> str:
     return f"solar noon is stamped about {size} {'late' if shift > 0 else 'early'}"
 
 
-def _advice(shift: int, table: Table) -> str:
+def advice(shift: int, table: Table) -> str:
+    """The option that mends a shift of the whole record, counting the one that it was read with."""
     flag = table.options.flag
-    return f"; check {flag('tz')}, {flag('label')} and --lon, or give {flag('shift')}={-_rounded(shift)}min"
+    minutes = parse_duration(table.options.shift or "0s", flag("shift")) / MINUTE - _rounded(shift)
+    return f"; check {flag('tz')}, {flag('label')} and --lon, or give {flag('shift')}={minutes:g}min"

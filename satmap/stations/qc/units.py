@@ -6,14 +6,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ...arrays import IntArray
+from ...arrays import FloatArray, IntArray
 from ...tables.units import totals_and_rates
 from ...times import HOUR, to_seconds
 from .faults import Fault, runs
 from .sky import Site
 
 _LONGER_THAN_WEATHER = 21
-"""Days."""
+_LONGER_THAN_A_STRATUS = 7
+"""Days. An even layer of cloud draws a clear day's curve, a quarter as high."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,16 @@ class _Peaks:
 _PEAKS = {"ghi": _Peaks(1.03, 1.6, 0.4, 0.006), "dni": _Peaks(1.0, 1.6, 0.35, 0), "dhi": _Peaks(0.4, 1.2, 0.03, 0.006)}
 
 
-def wrong_units(values: pd.Series, clear: pd.Series, site: Site, interval: int, option: str) -> list[Fault]:
-    """Compare each day's brightest hours with a clear sky's, whatever the clock says.
+def wrong_units(
+    name: str, hours: pd.DataFrame, sky: pd.DataFrame, site: Site, interval: int, option: str
+) -> list[Fault]:
+    """Compare each day's brightest hours of one component with a clear sky's, whatever the clock says.
 
-    `values` are hourly, from rows of `interval` seconds; `option` is the one that sets a unit.
+    `hours` come from rows of `interval` seconds; `option` is the one that sets a unit.
     """
-    name = str(values.name)
-    days = _describe_days(values, clear, site.solar_day(to_seconds(values.index) + HOUR // 2))
+    day = site.solar_day(to_seconds(hours.index) + HOUR // 2)
+    days = _describe_days(hours[name], sky.dni_clear if name == "dni" else sky.ghi_clear, day)
+    days["overcast"] = _overcast(name, hours, sky, day)
     faults = []
     for first, last in _too_high(days, _PEAKS[name]) + _too_low(days, _PEAKS[name], name):
         factor = float(days.peak.iloc[first:last].quantile(0.9))
@@ -69,9 +73,29 @@ def _too_low(days: pd.DataFrame, peaks: _Peaks, name: str) -> list[tuple[int, in
         # Rain can last two weeks, but it draws no clear day's curve, and its peaks do not gather at one height.
         curves = span.smooth.sum() >= max(1 if len(span) == len(days) else 2, len(span) / 5)
         level = name == "ghi" and (span.peak > 0.88 * span.peak.max()).sum() >= max(4, 0.4 * len(span))
-        if span.alive.mean() > 0.5 and (curves or level or len(span) >= _LONGER_THAN_WEATHER):
+        if span.overcast.count():
+            weather = span.overcast.mean() >= 0.8
+        else:
+            weather = len(span) < min(_LONGER_THAN_A_STRATUS, len(days))
+        if not weather and span.alive.mean() > 0.5 and (curves or level or len(span) >= _LONGER_THAN_WEATHER):
             spans.append((first, last))
     return spans
+
+
+def _overcast(name: str, hours: pd.DataFrame, sky: pd.DataFrame, day: IntArray) -> pd.Series:
+    """For each day, 1 if the other components show the cloud that would dim this one, 0 if not, NaN without them."""
+    ghi, dni, dhi = hours.reindex(columns=["ghi", "dni", "dhi"]).to_numpy().T
+
+    def share(part: FloatArray, whole: FloatArray) -> pd.Series:
+        sums = pd.DataFrame({"part": part, "whole": whole}, day).dropna().groupby(level=0).sum()
+        return (sums.part / sums.whole).dropna()
+
+    diffuse = share(dhi, ghi).between(0.55, 1.3)
+    if name == "ghi":
+        other = share(dni * sky.cos_zenith.to_numpy(), ghi) < 0.45
+    else:
+        other = share(ghi, sky.ghi_clear.to_numpy()) < 0.85
+    return diffuse.astype(float).combine_first(other.astype(float)) if name != "dhi" else pd.Series(dtype=float)
 
 
 def _describe_days(values: pd.Series, clear: pd.Series, day: IntArray) -> pd.DataFrame:

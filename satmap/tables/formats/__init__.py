@@ -9,7 +9,7 @@ from pathlib import Path
 from ..delimited import read_delimited
 from ..options import ReadOptions
 from ..record import Record
-from ..source import open_source
+from ..source import Source, open_source
 from . import (
     bsrn,
     campbell,
@@ -66,8 +66,18 @@ def read_record(path: Path, options: ReadOptions) -> Record:
     source = open_source(path, options)
     head = source.head[:_SIGNATURE_CHARACTERS]
     known = next((each for each in _FORMATS if re.search(each.signature, head, re.MULTILINE)), None)
-    record = known.read(source, options) if known else read_delimited(source, options)
+    record = (known.read if known else _plain)(source, options)
     record.format = known.name if known else "CSV" if source.sheet is None else "xlsx"
     record.assumptions.insert(0, record.format + record.storage)
     own.take_simulated_mark(record, head)
+    return record
+
+
+def _plain(source: Source, options: ReadOptions) -> Record:
+    record = read_delimited(source, options)
+    if record.title.number(r"(?<!irradiance.)(time|clock) (offset|shift)") and not options.shift:
+        record.warnings.append(
+            f"{source.path.name}: its title states a time offset but not which way, so it is not applied; "
+            f"{options.flag('shift')} adds one to every time"
+        )
     return record

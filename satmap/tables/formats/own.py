@@ -10,16 +10,18 @@ import pandas as pd
 
 from ...errors import InputError
 from ...files import SIMULATED_COLUMN
-from ...times import DAY, to_index
+from ...times import to_index
 from ...zones import parse_zone
 from ..delimited import read_delimited
-from ..options import ReadOptions
+from ..options import ReadOptions, parse_duration
 from ..record import Record
 from ..source import Source
 from ..stamps import Stamps
+from ..timeline import NOMINAL_SECONDS
 from .format import Format, parsing
 
-_MARK = re.compile(r"\bsatmap( [\w-]+)? SIMULATED\b|\bSIMULATED[:;] these values")
+_LONG_ROWS = {"1mo": NOMINAL_SECONDS["month"], "1y": NOMINAL_SECONDS["year"]}
+_MARK = re.compile(r"\bsatmap( [\w-]+)? SIMULATED\b|\bSIMULATED[:;] these values|\A\W*# SIMULATED\b")
 
 
 def _json(source: Source, options: ReadOptions) -> Record:
@@ -31,6 +33,8 @@ def _json(source: Source, options: ReadOptions) -> Record:
         place = meta.get("cell") or meta.get("location") or meta
         record = read_delimited(source.rewritten(table), replace(options, decimal="."))
         record.site = place.get("lat"), place.get("lon"), place.get("altitude")
+        if freq := meta.get("freq"):
+            record.interval = _LONG_ROWS.get(freq) or parse_duration(freq, "freq")
         record.label, record.simulated = "start", bool(meta.get("simulated"))
     return record
 
@@ -52,7 +56,7 @@ def read_netcdf(path: Path) -> Record | None:
         first, last = file["time_bounds"].to_numpy().T
         stamps = Stamps.of(to_index(first).tz_convert(parse_zone(file.attrs["tz"])))
         record = Record(path, values, stamps, headers=list(values), label="start", format="satmap's netCDF")
-        record.interval = int(last[0] - first[0]) if last[0] - first[0] < DAY else None
+        record.interval = int(last[0] - first[0])
         record.site = float(file["lat"]), float(file["lon"]), float(file["altitude"])
         record.simulated = file.attrs["simulated"] == "true"
     record.assumptions.append(record.format)

@@ -1,6 +1,6 @@
 """PVGIS's series and typical years, as CSV or JSON: UTC, each hour stamped at the moment that it stands for.
 
-A typical year is stamped on the hour, and states that moment as an offset. The names are pvlib's; its readers are not
+A typical year is stamped on the hour, and its title states the offset. The names are pvlib's; its readers are not
 used, as they take nothing but an untouched download, and of a typical year exactly 8,760 rows.
 """
 
@@ -28,11 +28,8 @@ def _csv(source: Source, options: ReadOptions) -> Record:
     record = read_delimited(source, options)
     record.name_columns(VARIABLE_MAP, _UNITS)
     record.zone, record.interval = "UTC", HOUR
-    offset = record.title.number("irradiance time offset")
-    if offset is not None or (record.stamps.day_first % HOUR).any():
+    if (record.stamps.day_first % HOUR).any():
         record.label = "middle"
-    if offset and options.label is None:
-        record.move(offset * HOUR)
     if record.title.number("slope") == 0 and not re.search(r"(?i)axis|tracking", " ".join(record.title.lines)):
         _on_the_horizontal(record)
     return record
