@@ -42,6 +42,7 @@ _ZONE = re.compile(
     re.IGNORECASE,
 )
 _SPAN = r"(?:period|interval|hour|time ?step|periodo|intervalo|hora)s?"
+_NO_DATE = r"(?! (date |time )?\d| \w+ (\d\d? )?\d{4})"
 _NO_DATA = re.compile(r"(?:no.?data|missing) values?(?:\(s\))?[\s:=]+(-\d+(?:\.\d+)?)", re.IGNORECASE)
 
 
@@ -103,7 +104,7 @@ class Title:
         for label, edge in LABEL_WORDS.items():
             phrase = (
                 rf"\b(({edge}) (of|de|del|do|da)( the| each| la| cada)?( \w+){{0,3}} {_SPAN}|{_SPAN} ({edge})|"
-                rf"(time ?stamps?|label\w*|stamped|convention)( \w+){{0,3}} ({edge}))\b(?! (date |time )?\d| \w+ (\d\d? )?\d{{4}})"
+                rf"(time ?stamps?|label\w*|stamped|convention)( \w+){{0,3}} ({edge}))\b{_NO_DATE}"
             )
             found |= {label for line in self.lines if re.search(phrase, words(line))}
         return found.pop() if len(found) == 1 else None

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,9 @@ from satmap.tables import ReadOptions
 
 from .conftest import clear_days
 
-PUBLISHED_ROW = "0:00:00 -2 -2 -1 -2 0 0 0 81 0 0 0 -3 8.8 1 34 790.6 66 -1.449069\n"
+# The 36 rows of de los Bueis Bellota (2020), figure 3-17; model-transcribed.
+PUBLISHED = Path(__file__).with_name("meteo_2019_001.txt")
+PUBLISHED_ROW = PUBLISHED.read_text().splitlines(keepends=True)[0]
 NUMBERED_ROW = "12:00:00 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 10.5\n"
 
 
@@ -31,12 +35,13 @@ def write_day(folder, date, spoil=lambda columns: None):
     return sky
 
 
-def test_the_published_row_and_its_clock(tmp_path):
-    (tmp_path / "meteo_2019_001.txt").write_text(PUBLISHED_ROW)
-    table = read(tmp_path)
-    assert table.data.index[0] == pd.Timestamp("2018-12-31 23:00Z") and table.interval == pd.Timedelta("5s")
-    assert table.data[["ghi", "temp_air", "wind_direction", "relative_humidity"]].iloc[0].tolist() == [-2, 8.8, 34, 66]
-    assert read(tmp_path, tz="UTC").data.index[0] == pd.Timestamp("2019-01-01 00:00Z")
+def test_the_published_rows_and_their_clock():
+    table = read(PUBLISHED)
+    assert list(table.data.index) == list(pd.date_range("2018-12-31 23:00Z", periods=36, freq="5s"))
+    weather = table.data[["ghi", "temp_air", "wind_direction", "relative_humidity"]]
+    assert weather.iloc[[0, -1]].to_numpy().tolist() == [[-2, 8.8, 34, 66], [-3, 8.6, 24, 67]]
+    assert not table.warnings
+    assert read(PUBLISHED, tz="UTC").data.index[0] == pd.Timestamp("2019-01-01 00:00Z")
 
 
 def test_the_ball_takes_over_from_the_band_on_day_24_of_2018(tmp_path):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from satmap.errors import InputError
 from satmap.repair import repair
 from satmap.stations.qc import Site
 
-from .conftest import clear_days, mend
+from .conftest import SEVILLE, clear_days, mend
 
 SITE = "--lat", 18.84, "--lon", -99.24, "--altitude", 1250
 
@@ -100,3 +102,33 @@ def test_a_doubt_about_the_sun_is_refused_or_noted():
 def test_refusals(spoil, step, cause):
     with pytest.raises(InputError, match=cause):
         mend(spoil(clear_days("2019-04-10", 3, 600)), step)
+
+
+def stamped_late(record, minutes, days):
+    late = record.index.day.isin(days)
+    return record.mask(pd.Series(late, record.index), record.shift(minutes // 10).fillna(0), axis=0), late
+
+
+def test_days_of_summer_time_are_moved_back():
+    truth = clear_days("2019-04-01", 20, 600)
+    record, late = stamped_late(truth, 60, range(4, 18))
+    result = mend(record, 600)
+    np.testing.assert_allclose(result.data[["ghi", "dni", "dhi"]], truth)
+    assert set(result.data.flag_dni[late & (truth.dni > 0)]) == {"clock"} and "moved back" in result.clock[0]
+
+
+def test_days_that_are_out_by_odd_minutes_are_left_out():
+    truth = clear_days("2019-04-01", 20, 600)
+    record, late = stamped_late(truth, -40, range(8, 13))
+    result = mend(record, 600)
+    assert result.days["class"].tolist() == ["correct"] * 7 + ["discard-1"] * 5 + ["correct"] * 8
+    assert set(result.data.flag_ghi[late & (truth.ghi > 0)]) == {"removed"} and "left out" in result.clock[0]
+
+
+def test_the_advice_for_a_record_that_is_wrong_throughout_works(satmap_cli, tmp_path):
+    truth = clear_days("2019-04-01", 20, 600)
+    stamped_late(truth, 60, range(1, 6))[0].shift(2, "h").to_csv(tmp_path / "in.csv")
+    command = "repair", tmp_path / "in.csv", "--lat", SEVILLE.lat, "--lon", SEVILLE.lon, "-o", tmp_path / "out.csv"
+    advice = re.search(r"give (--shift=\S+min)", satmap_cli(*command, "--shift=1h").text)[1]
+    assert satmap_cli(*command, advice).status == 0
+    np.testing.assert_allclose(pd.read_csv(tmp_path / "out.csv").ghi, truth.ghi, atol=1e-5)

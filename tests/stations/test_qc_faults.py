@@ -1,14 +1,18 @@
 """Faults put into real records are found and named; the records as they are raise no false alarm."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
+from pvlib.location import Location
 
 from satmap.errors import InputError
 from satmap.stations.qc import Flag, Site, check, check_clock
-from satmap.tables import ReadOptions, read_table
+from satmap.stations.qc.impossible import without_impossible
+from satmap.tables import ReadOptions, Table, read_table
 
 YUTO = Site(-23.5844, -64.5066, 401)
 TEMIXCO = Site(18.84, -99.24, 1250)
@@ -128,3 +132,44 @@ def test_the_wrong_hemisphere_is_named_in_the_tropics(esolmet):
     july = replace(esolmet, data=esolmet.data.loc["2019-07"])
     assert "fits latitude 18.84" in check_clock(july, south).remark
     assert check_clock(july, TEMIXCO).remark is None
+
+
+def hourly_sky(lat, lon, month):
+    """Exact hourly means of pvlib's Ineichen sky, which is dimmer at dawn than ESRA, each day at its own height."""
+    times = pd.date_range(f"2019-{month}-20", periods=12 * 288, freq="5min", tz="UTC")
+    times += pd.Timedelta(hours=round(-lon / 15), seconds=150)
+    sky = Location(lat, lon, altitude=100).get_clearsky(times, linke_turbidity=3).ghi
+    hours = (sky * np.repeat(np.random.default_rng(month).uniform(0.25, 1, 12), 288)).resample("h").mean()
+    return Table(hours.to_frame("ghi"), pd.Timedelta(hours=1)), Site(lat, lon, 100)
+
+
+@pytest.mark.parametrize("month", [1, 4, 7, 10])
+@pytest.mark.parametrize(("lat", "lon"), [(36, -80), (-33, -58), (50, 5), (-5, -37.3)])
+def test_exact_hours_raise_no_finding(lat, lon, month):
+    checked = check(*hourly_sky(lat, lon, month))
+    assert (checked.clock.shift, checked.clock.remark, checked.faults) == (0, None, ())
+
+
+@pytest.mark.parametrize("file", ["703165TY.csv", "723170TYA.CSV"])
+def test_the_overcast_of_a_typical_year_is_no_wrong_unit(file):
+    table = read_table(Path(pvlib.__file__).parent / "data" / file)
+    winter = table.data[table.data.index.month == 2]
+    for names in (["ghi", "dni", "dhi"], ["ghi", "dni"], ["ghi"]):
+        assert not check(replace(table, data=winter[names]), Site.of(table, None, None)).faults
+
+
+def test_three_components_in_a_wrong_unit_close_but_are_not_overcast(esolmet):
+    data = esolmet.data.loc["2019-03-05":"2019-03-25", ["ghi", "dni", "dhi"]].copy()
+    data["2019-03-10 06:00":"2019-03-14 06:00"] /= 3.6
+    assert "wrong unit in ghi, 2019-03-10 to 2019-03-13" in str(*check(replace(esolmet, data=data), TEMIXCO).faults[:1])
+
+
+@pytest.mark.parametrize("name", ["ghi", "dni"])
+def test_a_provider_s_zeros_are_left_out_and_its_overcast_is_not(name):
+    table, site = hourly_sky(-33, -58, 1)
+    data = table.data.assign(dni=0.0)
+    data.loc["2019-01-22":"2019-01-24", "ghi"] = 0
+    screened = without_impossible(replace(table, data=data), site, name)
+    filled = (data.ghi == 0) & (table.data.ghi > 5)
+    assert screened.data[name][filled].isna().all() and "zero by day" in screened.warnings[0]
+    assert screened.data[name]["2019-01-25 03:00":].notna().all()

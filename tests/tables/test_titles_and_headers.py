@@ -112,48 +112,16 @@ def test_numbered_and_suffixed_sensors(read, name, header):
     assert taken_for(read, header) == {name: header}
 
 
-@pytest.mark.parametrize(
-    "header",
-    [
-        "GlobInc",
-        "GlobEff",
-        "DiffInc",
-        "BeamInc",
-        "BeamHor",
-        "irradiance_gni__3",
-        "Global normal",
-        "POA1 irradiance",
-        "Irradiance GTI2",
-        "Rad_tilt30",
-        "Global 40-South",
-        "Global vertical",
-        "Irradiance (tracker)",
-        "Rear irradiance",
-        "Radiación global inclinada",
-        "Diffuse east",
-        "GHIMax",
-        "GHI_max2",
-        "Pyranometer temp",
-        "Net rad",
-        "Zenith (rad)",
-        "azimuth_rad",
-        "Tmax",
-        "AirTC_Max",
-        "TempMin",
-        "Temp_Hi",
-        "Temp In",
-        "In Temp",
-        "Indoor temperature",
-        "Room Temperature",
-        "Temperatura interior",
-        "Battery temperature",
-        "Temperature_inside_1",
-        "In Dew",
-        "Indoor humidity",
-        "RH_in",
-        "WS_max",
-    ],
+OTHERS = (
+    "GlobInc|GlobEff|DiffInc|BeamInc|BeamHor|irradiance_gni__3|Global normal|POA1 irradiance|Irradiance GTI2|"
+    "Rad_tilt30|Global 40-South|Global vertical|Irradiance (tracker)|Rear irradiance|Radiación global inclinada|"
+    "Diffuse east|GHIMax|GHI_max2|Pyranometer temp|Net rad|Zenith (rad)|azimuth_rad|Tmax|AirTC_Max|TempMin|Temp_Hi|"
+    "Temp In|In Temp|Indoor temperature|Room Temperature|Temperatura interior|Battery temperature|"
+    "Temperature_inside_1|In Dew|Indoor humidity|RH_in|WS_max"
 )
+
+
+@pytest.mark.parametrize("header", OTHERS.split("|"))
 def test_what_is_not_the_quantity(read, header):
     assert taken_for(read, header) == {}
 
