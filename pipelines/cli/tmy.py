@@ -20,6 +20,8 @@ from satmap.tmy.formats import FORMATS
 from satmap.tmy.merging import STANDARD_HEIGHT, Anemometers, merge_stations, wind_at_standard_height
 from satmap.tmy.presets import PRESETS
 from satmap.tmy.sources import merra2_weather, table_weather, with_weather
+from satmap.tmy.split import RA2S
+from satmap.tmy.winds import with_second_wind
 
 from .long_term_source import SOURCES, check_outside, expand, print_warnings, store_among
 from .table_options import print_assumptions, read_station, table_options
@@ -59,6 +61,22 @@ def command(
     clear_sky_correction: Annotated[
         bool, Option("--clear-sky-correction", help="Put ESRA in place of GHI in clear hours.")
     ] = False,
+    split: Annotated[
+        str | None,
+        Option(
+            help="How DNI and DHI are derived from GHI: ra2s (the default), ruiz-arias, fit (to the record's own DHI "
+            "or DNI), or seven coefficients a0,...,a6. For a store, it replaces the store's own."
+        ),
+    ] = None,
+    geometry: Annotated[bool, Option("--geometry", help="For csv: add the Sun's position at mid-hour.")] = False,
+    max_gap: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND=HOURS",
+            help="The longest gap of air (temperature and humidity), wind or pressure to interpolate. Repeat for each.",
+            rich_help_panel=_MORE,
+        ),
+    ] = None,
     weather: Annotated[
         list[str] | None,
         Option(
@@ -73,7 +91,8 @@ def command(
         float, Option(help="Of the anemometer in metres; wind is written at 10 m.", rich_help_panel=_MORE)
     ] = STANDARD_HEIGHT,
     second_wind_height: Annotated[
-        float | None, Option(help="Of a second station on the same spot, to measure the shear.", rich_help_panel=_MORE)
+        float | None,
+        Option(help="Of --second, on the same spot: gives the shear, and csv columns.", rich_help_panel=_MORE),
     ] = None,
     *,
     options: ReadOptions,
@@ -86,6 +105,9 @@ def command(
         check_choice("--method", method, PRESETS)
     if tilt and not FORMATS[format].tilts:
         raise InputError(f"--tilt: the format {format} holds no tilted planes; write a plain .csv")
+    if geometry and format != "csv":
+        raise InputError(f"--geometry: the format {format} has no such columns; write a plain .csv")
+    gaps = _gap_limits(max_gap or [])
     for option, paths, described in ("weather", weather, weather_options), ("second", second, second_options):
         if not paths and described != ReadOptions(prefix=option):
             raise InputError(f"--{option}-tz, --{option}-label and the like describe the files of --{option}; add it")
@@ -100,22 +122,33 @@ def command(
 
     if store and lat is not None and lon is not None:
         record = store_record(store, lat, lon, model or "cim")
+        record = replace(record, data=record.data.drop(columns=["dni", "dhi"] if split else []))
     else:
         record = station_record(*read_station(files, options, lat, lon, altitude))
     place = replace(record.location, name=name, altitude=record.location.altitude if altitude is None else altitude)
     record = replace(record, location=place)
     if weather_files:
         nearby = _neighbour(weather_files, weather_options, place)
-        record = with_weather(replace(record, warnings=record.warnings + nearby.warnings), nearby.data, nearby.source)
+        record = with_weather(_marked(record, nearby), nearby.data, nearby.source)
     other = None
     if second_files:
         nearby = _neighbour(second_files, second_options, place, with_ghi=True)
         other = nearby.data
-        record = merge_stations(replace(record, warnings=record.warnings + nearby.warnings), other)
-    record = wind_at_standard_height(record, anemometers, other).between(first_year, last_year)
+        record = merge_stations(_marked(record, nearby), other)
+    record = wind_at_standard_height(record, anemometers, other)
+    if other is not None and second_wind_height is not None:
+        record = with_second_wind(record, other, second_wind_height)
 
-    tilts = tilt or FORMATS[format].tilts
-    year = typical_year(record, method, tilts=tilts, clear_sky_correction=clear_sky_correction, scale=scale)
+    year = typical_year(
+        record.between(first_year, last_year),
+        method,
+        tilts=tilt or FORMATS[format].tilts,
+        clear_sky_correction=clear_sky_correction,
+        scale=scale,
+        max_gap=gaps,
+        split=split or RA2S,
+        geometry=geometry,
+    )
     with replacing(output) as draft:
         draft.write_text(FORMATS[format].text(year, utc_offset), encoding="ascii", newline="")
         if report is not None:
@@ -135,6 +168,21 @@ def _format_of(output: Path, format: str | None) -> str:
     return format
 
 
+def _gap_limits(items: list[str]) -> dict[str, int]:
+    limits = {}
+    for item in items:
+        kind, _, hours = item.replace(" ", "").removesuffix("h").partition("=")
+        if not hours.isdecimal() or kind in limits:
+            raise InputError(f"--max-gap: write {item!r} as air=8, wind=6 or pressure=14, in hours and each once")
+        limits[kind] = int(hours)
+    return limits
+
+
+def _marked(record: Record, nearby: Record) -> Record:
+    """The record with the warnings of a source that it draws on, and its mark if that is simulated."""
+    return replace(record, warnings=record.warnings + nearby.warnings, simulated=record.simulated or nearby.simulated)
+
+
 def _neighbour(files: list[Path], options: ReadOptions, place: Location, *, with_ghi: bool = False) -> Record:
     """The hourly weather of another station or of MERRA-2."""
     if granules := [path for path in files if is_granules(path)]:
@@ -145,7 +193,7 @@ def _neighbour(files: list[Path], options: ReadOptions, place: Location, *, with
     print_assumptions(table)
     remote = _remoteness(table, place)
     if not (with_ghi and "ghi" in table.data and table.data["ghi"].notna().any()):
-        return Record(table_weather(table), place, table.name, warnings=remote)
+        return Record(table_weather(table), place, table.name, warnings=remote, simulated=table.simulated)
     station = station_record(table, Site(place.lat, place.lon, place.altitude))
     return replace(station, warnings=remote + [f"{table.name}: {warning}" for warning in station.warnings])
 

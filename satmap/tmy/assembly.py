@@ -18,8 +18,9 @@ from ..arrays import BoolArray, IntArray
 from ..products.summary import DAYS_IN_MONTH
 from .gaps import dew_point, spline_gaps
 from .presets import Preset
-from .record import WIND, Origin
+from .record import Origin
 from .selection import Choice
+from .winds import anemometers
 
 NEARBY_DAYS = 7
 """A replacement comes from within this many days of the date if it can, so that its sun rises at the same time."""
@@ -40,26 +41,30 @@ class Calendar:
 
     chosen: IntArray
     used: IntArray
-    wind: IntArray
+    winds: dict[str, IntArray]
+    """For each height, by the suffix of its columns."""
 
     def replacements(self, dates: pd.DatetimeIndex) -> list[Replacement]:
         """Every day, or day's wind, that comes from elsewhere."""
         found = []
-        for chosen, used, wind in zip(self.chosen, self.used, self.wind, strict=True):
+        for day, (chosen, used) in enumerate(zip(self.chosen, self.used, strict=True)):
             if used != chosen:
                 found.append(Replacement(dates[chosen].date(), dates[used].date(), "all variables"))
-            if wind != used:
-                found.append(Replacement(dates[chosen].date(), dates[wind].date(), "wind"))
+            for suffix, wind in self.winds.items():
+                if wind[day] != used:
+                    found.append(Replacement(dates[chosen].date(), dates[wind[day]].date(), f"wind{suffix}"))
         return found
 
 
 def plan_days(data: pd.DataFrame, sun: pd.DataFrame, days: pd.DataFrame, choices: Sequence[Choice]) -> Calendar:
     """Decide where each day of the typical year comes from."""
     complete = days.notna().all(axis=1).to_numpy()
-    whole = _has_all_hours(data)
-    has_wind = _has_all_hours(data.filter(WIND))
+    heights = anemometers(data)
+    whole = _has_all_hours(data.drop(columns=[name for suffix in filter(None, heights) for name in heights[suffix]]))
+    has_wind = {suffix: _has_all_hours(data[names]) for suffix, names in heights.items()}
     likely_ghi = _likely_ghi(data["ghi"], sun["ghi_extra"], days["ghi"])
-    chosen, used, wind = [], [], []
+    chosen, used = [], []
+    winds: dict[str, list[int]] = {suffix: [] for suffix in heights}
     for choice in choices:
         own = _month_days(days.index, choice.year, choice.month)
         free = (days.index.month == choice.month) & complete & (days.index.year != choice.year)
@@ -73,8 +78,9 @@ def plan_days(data: pd.DataFrame, sun: pd.DataFrame, days: pd.DataFrame, choices
                 free[source] = False
             chosen.append(day)
             used.append(source)
-            wind.append(next((other for other in (source, *alternatives) if has_wind[other]), source))
-    return Calendar(np.array(chosen), np.array(used), np.array(wind))
+            for suffix, known in has_wind.items():
+                winds[suffix].append(next((other for other in (source, *alternatives) if known[other]), source))
+    return Calendar(np.array(chosen), np.array(used), {suffix: np.array(days) for suffix, days in winds.items()})
 
 
 def assemble(
@@ -84,9 +90,9 @@ def assemble(
     index = data.index[_hours(plan.chosen)]
     year, marks = (frame.iloc[_hours(plan.used)].set_axis(index).copy() for frame in (data, origin))
     marks.loc[(plan.used != plan.chosen).repeat(24)] = Origin.OTHER_DAY
-    for name in data.filter(WIND):
-        year[name] = data[name].to_numpy()[_hours(plan.wind)]
-        marks.loc[(plan.wind != plan.used).repeat(24), name] = Origin.OTHER_DAY
+    for suffix, names in anemometers(data).items():
+        year[names] = data[names].to_numpy()[_hours(plan.winds[suffix])]
+        marks.loc[(plan.winds[suffix] != plan.used).repeat(24), names] = Origin.OTHER_DAY
 
     near_join = _near_joins(plan.used, preset.join_hours)
     for name in year.filter(preset.smoothed):

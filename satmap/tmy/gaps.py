@@ -16,6 +16,7 @@ from ..arrays import BoolArray
 from .persistence import run_lengths
 from .presets import Preset
 from .record import WEATHER_LIMITS, WIND, Origin
+from .winds import anemometers
 
 LONGEST_GHI_GAP = 2
 """Hours."""
@@ -42,12 +43,15 @@ def fill_weather(data: pd.DataFrame, origin: pd.DataFrame, preset: Preset) -> No
     if "temp_air" in data and "relative_humidity" in data:
         fill("temp_dew", dew_point(data), Origin.DERIVED)
 
-    if "wind_speed" in data:
-        fill("wind_speed", spline_gaps(data["wind_speed"], preset.longest_gap["wind"]), Origin.INTERPOLATED)
-    if set(WIND) <= set(data):
-        # Direction goes through the wind's components, so that 350° to 10° passes by north.
-        east, north = (spline_gaps(part, preset.longest_gap["wind"]) for part in wind_components(data))
-        fill("wind_direction", np.degrees(np.arctan2(east, north)) % 360, Origin.INTERPOLATED)
+    for suffix, names in anemometers(data).items():
+        wind, longest = data[names].rename(columns={name + suffix: name for name in WIND}), preset.longest_gap["wind"]
+        if "wind_speed" in wind:
+            wind["wind_speed"] = spline_gaps(wind["wind_speed"], longest)
+            fill(f"wind_speed{suffix}", wind["wind_speed"], Origin.INTERPOLATED)
+        if len(names) == len(WIND):
+            # Direction goes through the wind's components, so that 350° to 10° passes by north.
+            east, north = (spline_gaps(part, longest) for part in wind_components(wind))
+            fill(f"wind_direction{suffix}", np.degrees(np.arctan2(east, north)) % 360, Origin.INTERPOLATED)
 
 
 def interpolate_ghi(ghi: pd.Series, ghi_extra: pd.Series) -> pd.Series:

@@ -7,6 +7,9 @@ from typing import Literal
 from ..errors import InputError
 from .persistence import LONGEST_COLD_AND_WARM, LONGEST_DULL, LONGEST_RUN, MOST_RUNS, NO_RUNS, Filter
 
+MAX_GAP_HOURS = 24
+"""A spline across more would erase a day's cycle."""
+
 
 @dataclass(frozen=True)
 class Preset:
@@ -21,7 +24,7 @@ class Preset:
     filters: tuple[Filter, ...] = (MOST_RUNS, NO_RUNS, LONGEST_DULL, LONGEST_COLD_AND_WARM)
     reject_ties: bool = False
     fallback: Literal["rank", "rmsd"] = "rank"
-    """What decides when the filters reject every candidate."""
+    """What decides when the filters reject every candidate. RMSD also decides where runs differ by one day."""
     longest_gap: Mapping[str, int] = field(default_factory=lambda: {"pressure": 6, "wind": 3, "air": 2})
     """Hours of weather that are interpolated; ``air`` is temperature and humidity."""
     max_missing: float = 0.10
@@ -35,6 +38,16 @@ class Preset:
     def variables(self) -> list[str]:
         """The hourly variables that a day must have in full."""
         return list(dict.fromkeys(["ghi", *map(variable_of, self.weights)]))
+
+    def with_gaps(self, hours: Mapping[str, int]) -> "Preset":
+        """This method with other limits for some of `longest_gap`."""
+        for kind, limit in hours.items():
+            if kind not in self.longest_gap or limit not in range(MAX_GAP_HOURS + 1):
+                raise InputError(
+                    f"max gap: {kind}={limit} must name {' or '.join(self.longest_gap)}, "
+                    f"and whole hours from 0 to {MAX_GAP_HOURS}"
+                )
+        return replace(self, longest_gap={**self.longest_gap, **hours})
 
 
 def variable_of(index: str) -> str:

@@ -84,11 +84,18 @@ def year_report(year: TypicalYear) -> Report:
 def _verdict(choice: Choice, year: int, fallback: str) -> str:
     """Why a candidate was chosen, or why it fell."""
     hits = ", ".join(choice.rejected[year])
+    first = next((each for each, reasons in choice.rejected.items() if not reasons), None)
     if year != choice.year:
-        return f"rejected: {hits}" if hits else f"passed, but ranks below {choice.year}"
-    if not hits:
+        if hits:
+            return f"rejected: {hits}"
+        return (
+            f"passed, but {choice.year} has a much lower RMSD" if year == first else f"passed, but ranks below {first}"
+        )
+    if year == first:
         return "CHOSEN"
-    return f"CHOSEN despite {hits}: none passed, and it has the best {'RMSD of GHI' if fallback == 'rmsd' else 'rank'}"
+    best = f"none passed, and it has the best {'RMSD of GHI' if fallback == 'rmsd' else 'rank'}"
+    close = f"its runs are within a day of {first}'s, and its RMSD of GHI is much lower"
+    return f"CHOSEN{f' despite {hits}' * bool(hits)}: {best if first is None else close}"
 
 
 def _candidate_rows(choice: Choice, fallback: str) -> list[dict[str, object]]:
@@ -99,6 +106,7 @@ def _candidate_rows(choice: Choice, fallback: str) -> list[dict[str, object]]:
             "Score": each.score,
             "Runs": each.runs.count,
             "Longest dull / cold / warm": f"{each.runs.dull} / {each.runs.cold} / {each.runs.warm}",
+            **({"RMSD [kWh/m²]": each.rmsd} if fallback == "rmsd" else {}),
             "Outcome": _verdict(choice, each.year, fallback),
         }
         for rank, each in enumerate(choice.candidates)

@@ -22,6 +22,8 @@ from .record import WIND, Origin
 
 CALM = 1.0
 """Wind speed [m/s] under which a direction means little."""
+MARKEDLY_LOWER = 0.9
+"""An RMSD under this share of another. The source leaves "marked" to the eye."""
 
 
 @dataclass(frozen=True)
@@ -89,11 +91,25 @@ def shortlist(scores: Mapping[int, float], preset: Preset) -> list[int]:
 
 
 def elect(candidates: Sequence[Candidate], preset: Preset) -> tuple[int, dict[int, tuple[str, ...]]]:
-    """The first candidate that passes the persistence filters, and the filters that hit each."""
+    """The first candidate that passes the persistence filters, and the filters that hit each.
+
+    Where the preset falls back on RMSD, so does a close call (Altamirano Carranza 2020, §3.2.2 and annex A): a markedly
+    lower RMSD wins if its year fell to one filter at most, and its runs are at most a day worse.
+    """
     reasons = rejections([each.runs for each in candidates], preset.filters, reject_ties=preset.reject_ties)
     rejected = {each.year: hits for each, hits in zip(candidates, reasons, strict=True)}
-    fallback = min(candidates, key=lambda each: each.rmsd) if preset.fallback == "rmsd" else candidates[0]
-    return next((year for year, hits in rejected.items() if not hits), fallback.year), rejected
+    first = next((each for each in candidates if not rejected[each.year]), None)
+    if preset.fallback == "rank" or not preset.filters:
+        return (first or candidates[0]).year, rejected
+    if first is not None:
+        rivals = [each for each in candidates if len(rejected[each.year]) <= 1 and _within_a_day(each, first, preset)]
+        candidates = [each for each in rivals if each.rmsd < MARKEDLY_LOWER * first.rmsd] or [first]
+    return min(candidates, key=lambda each: each.rmsd).year, rejected
+
+
+def _within_a_day(rival: Candidate, first: Candidate, preset: Preset) -> bool:
+    excess = max(rule.measure(rival.runs) - rule.measure(first.runs) for rule in preset.filters)
+    return rival.runs.count > 0 and excess <= 1
 
 
 def choose_months(

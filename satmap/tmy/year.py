@@ -1,7 +1,7 @@
 """From years of hourly data to one typical year."""
 
 import calendar
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta, timezone
 from typing import Any
@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from pvlib.atmosphere import alt2pres
 
+from ..arrays import FloatArray
 from ..errors import InputError
 from ..models.quality import Quality
 from ..products.notes import provisional
 from ..products.planes import Plane, plane_of_array
 from ..products.summary import ADVISED_YEARS, DAYS_IN_MONTH, KWH_PER_DAY, annual_total
 from ..products.variables import SIMULATED
+from ..sun import solar_geometry
 from .assembly import Replacement, assemble, plan_days
 from .components import complete_components, sunlight
 from .correction import correct_clear_sky
@@ -23,6 +25,8 @@ from .gaps import fill_ghi, fill_weather
 from .presets import Preset, preset_for
 from .record import IRRADIANCE, WEATHER, Location, Origin, Record, plausible_weather, whole_months
 from .selection import Choice, choose_months, daily_indices
+from .split import RA2S, choose_split
+from .winds import anemometers
 
 MAX_PLANES = 12
 
@@ -107,6 +111,9 @@ def typical_year(
     tilts: Sequence[float] = (),
     clear_sky_correction: bool = False,
     scale: bool = False,
+    max_gap: Mapping[str, int] | None = None,
+    split: str = RA2S,
+    geometry: bool = False,
 ) -> TypicalYear:
     """Build a typical meteorological year by the Sandia method.
 
@@ -116,6 +123,9 @@ def typical_year(
     tilts : of planes that face the equator [°]; each adds a column such as ``poa_global_35``
     clear_sky_correction : put ESRA in place of GHI around clear noons
     scale : multiply the irradiance so that the year's total is the long-term mean
+    max_gap : hours that are interpolated, in place of the method's, for any of ``air``, ``wind`` and ``pressure``
+    split : how DNI and DHI are derived from GHI: ``ra2s``, ``ruiz-arias``, ``fit``, or seven numbers between commas
+    geometry : add ``cos_zenith``, ``solar_elevation`` and ``solar_azimuth`` [°] at the middle of each hour
     """
     if len(tilts) > MAX_PLANES:
         raise InputError(f"tilt: {len(tilts)} planes are over the limit of {MAX_PLANES}")
@@ -124,10 +134,14 @@ def typical_year(
     data, origin = whole_months(record)
     data, implausible = plausible_weather(data)
     preset, unweighed = preset_for(method, data.columns)
+    preset = preset.with_gaps(max_gap or {})
+    second_wind = [name for suffix, names in anemometers(data).items() if suffix for name in names]
+    origin[second_wind] = np.int8(Origin.AS_READ)
     sun = sunlight(data.index, location)
     fill_ghi(data, origin, sun)
     fill_weather(data, origin, preset)
-    derived = complete_components(data, origin, sun, location.altitude)
+    fraction = choose_split(split, data, origin, sun)
+    derived = complete_components(data, origin, sun, location.altitude, fraction)
 
     zone = timezone(timedelta(hours=location.utc_offset))
     dates = data.index[::24].tz_convert(zone).tz_localize(None)
@@ -139,8 +153,13 @@ def typical_year(
     # A replacement day brings its own sunrise, which may be a little off this date's.
     year_sun = sun.loc[year.index]
     year.loc[year_sun["sunlit"] == 0, "ghi"] = 0.0
-    complete_components(year, marks, year_sun, location.altitude)
+    complete_components(year, marks, year_sun, location.altitude, fraction)
     notes = list(record.notes)
+    if max_gap:
+        limits = ", ".join(f"{kind} {hours} h" for kind, hours in preset.longest_gap.items())
+        notes.append(f"Gaps are interpolated up to: {limits}.")
+    if split != RA2S:
+        notes.append(f"Where DNI and DHI are derived, it is by {fraction.source}.")
     if clear_sky_correction:
         notes.append(correct_clear_sky(year, marks, year_sun, location))
     year = _with_planes(year, planes, location)
@@ -152,9 +171,11 @@ def typical_year(
 
     warnings = [SIMULATED] * record.simulated + record.warnings + implausible + derived + unweighed
     warnings += _provisional(year, choices) + _short_record(choices) + _odd_pressure(year, location)
-    order = [name for name in (*IRRADIANCE, *planes, *WEATHER) if name in year]
+    year[second_wind] = year[second_wind].round(1)
+    year = year.assign(**(_geometry(year.index, location) if geometry else {}))
+    order = [name for name in (*IRRADIANCE, *planes, *WEATHER, *second_wind) if name in year]
     return TypicalYear(
-        data=year[[*order, *year.columns.difference(order)]].tz_convert(zone),
+        data=year[[*order, *year.columns.difference(order, sort=False)]].tz_convert(zone),
         origin=marks.filter(order).tz_convert(zone),
         location=location,
         preset=preset,
@@ -187,6 +208,15 @@ def _monthly_means(hours: pd.DataFrame, dates: pd.DatetimeIndex) -> pd.DataFrame
 def _with_planes(hours: pd.DataFrame, planes: dict[str, Plane], location: Location) -> pd.DataFrame:
     tilted = {name: plane_of_array(hours, location.lat, location.lon, plane) for name, plane in planes.items()}
     return hours.assign(**{name: frame["poa_global"] for name, frame in tilted.items()})
+
+
+def _geometry(hours: pd.DatetimeIndex, location: Location) -> dict[str, FloatArray]:
+    sun = solar_geometry(hours + pd.Timedelta(minutes=30), location.lat, location.lon)
+    return {
+        "cos_zenith": sun["cos_zenith"].clip(lower=0).round(4).to_numpy(),
+        "solar_elevation": (90 - sun["zenith"]).round(2).to_numpy(),
+        "solar_azimuth": sun["azimuth"].round(2).to_numpy(),
+    }
 
 
 def _scale(year: pd.DataFrame, long_term: pd.DataFrame, planes: list[str]) -> str:

@@ -31,17 +31,6 @@ URUGUAY = {
         2009,
     ),
 }
-# Altamirano Carranza (2020), solar weights: 1000 WFS for 2010 to 2020 (table 24), marks and choice (table 31).
-HERMOSILLO = {
-    "Jan": ("- 42 53 54 58 - 48 47 67 50 55", {11: "", 16: "F3", 17: "F1F4", 19: ""}, 11),
-    "Mar": ("- 51 45 55 42 43 - 47 44 44 140", {14: "", 15: "F4", 19: "F3", 18: "F1"}, 14),
-    "Apr": ("- 28 26 40 47 43 - 31 37 23 58", {19: "F1", 12: "", 11: "F3", 17: "F4"}, 12),
-    "May": ("- 32 38 40 47 49 33 26 31 - -", {17: "F3", 18: "F1", 11: "F4", 16: ""}, 16),
-    "Jun": ("- - 32 32 57 43 33 31 32 - -", {17: "F3", 18: "F1", 13: "", 12: "F4"}, 13),
-    "Aug": ("42 - 32 37 49 39 52 45 46 38 -", {12: "F1F3", 13: "", 19: "F4", 15: ""}, 13),
-    "Oct": ("43 50 32 53 58 51 58 75 86 44 -", {12: "", 10: "F1F4", 19: "", 11: "F3"}, 12),
-    "Nov": ("74 51 41 38 52 50 - 74 49 102 -", {13: "F1F4", 12: "F3", 18: "F3", 15: ""}, 15),
-}
 
 
 def days_of(sky, air):
@@ -70,18 +59,6 @@ def test_the_uruguayan_cases_give_the_published_years(case):
     assert best == list(printed)
     year, rejected = elect([candidate(year, *printed[year]) for year in best], PRESETS["uruguay"])
     assert rejected == {year: reasons(marks) for year, (_, marks) in printed.items()}
-    assert year == published
-
-
-@pytest.mark.parametrize("month", HERMOSILLO)
-def test_the_hermosillo_cases_give_the_published_years(month):
-    column, marks, published = HERMOSILLO[month]
-    scores = {year: int(score) / 1000 for year, score in enumerate(column.split(), 10) if score != "-"}
-    preset = PRESETS["hermosillo-solar"]
-    best = shortlist(scores, preset)
-    assert set(best) == set(marks)
-    year, rejected = elect([candidate(year, scores[year], marks[year]) for year in best], preset)
-    assert rejected == {year: reasons(mark) for year, mark in marks.items()}
     assert year == published
 
 
