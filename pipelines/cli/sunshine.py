@@ -13,8 +13,16 @@ from satmap.files import as_text, check_not_an_input, replacing
 from satmap.grid import parse_bbox
 from satmap.regions import region_box
 from satmap.render import geotiff_bytes, png_bytes
-from satmap.sunshine import read_stations, station_means, sunshine_maps
-from satmap.sunshine.maps import PERIODS, REACH_KM, RESOLUTION, SunshineMap
+from satmap.sunshine import coefficient_maps, read_stations, station_means, sunshine_maps
+from satmap.sunshine.maps import (
+    COEFFICIENTS,
+    FEWEST_STATIONS,
+    PERIODS,
+    REACH_KM,
+    RESOLUTION,
+    SunshineMap,
+    has_own_coefficients,
+)
 from satmap.tables import ReadOptions
 
 from .table_options import printable, table_options
@@ -24,19 +32,27 @@ from .table_options import printable, table_options
 def command(
     tables: Annotated[
         list[Path],
-        Argument(help="CSV or xlsx: station, lat, lon, then jan..dec, or month or date with sunshine, irradiation."),
+        Argument(
+            help="CSV or xlsx: station, then jan..dec, or month or date with sunshine, irradiation. lat and lon, and "
+            "any known a and b, may be in the same table or in their own."
+        ),
     ],
     output: Annotated[
         Path | None,
         Option("--output", "-o", help="A folder for all maps and stations.csv, or one .tif or .png file."),
     ] = None,
-    period: Annotated[str | None, Option(help="Write only this map: 01 to 12, or annual (a file's default).")] = None,
+    period: Annotated[
+        str | None, Option(help="Write only this map: 01 to 12, annual (a file's default), a or b.")
+    ] = None,
     region: Annotated[str | None, Option(help="A named box, such as uruguay.")] = None,
     bbox: Annotated[str | None, Option(help="--bbox=W,S,E,N in degrees. By default, round the stations.")] = None,
     resolution: Annotated[float, Option(help="Cell size in degrees.")] = RESOLUTION,
     reach: Annotated[float, Option(help="A cell more km than this from every station is no-data.")] = REACH_KM,
     values: Annotated[str, Option(help="What columns jan..dec hold: irradiation or sunshine.")] = "irradiation",
     totals: Annotated[bool, Option("--totals", help="Monthly values are sums, not daily means.")] = False,
+    trend: Annotated[
+        bool, Option("--trend", help="Carry a and b by a spline that continues their trend beyond the stations.")
+    ] = False,
     *,
     options: ReadOptions,
 ) -> None:
@@ -49,9 +65,15 @@ def command(
         check_not_an_input(path, *tables)
     stations, assumed = read_stations(tables, options, values=values, totals=totals)
     _show(assumed, to_errors=True)
-    means, warnings = station_means(stations)
+    means, warnings = station_means(stations, trend=trend)
     _show([f"warning: {line}" for line in warnings], to_errors=True)
-    maps = sunshine_maps(means, box, resolution, reach)
+    maps = {}
+    if period in COEFFICIENTS or has_own_coefficients(means).sum() >= FEWEST_STATIONS:
+        maps = coefficient_maps(means, box, resolution, reach, trend=trend)
+    chosen = period or ("annual" if len(targets) == 1 else None)
+    if chosen not in COEFFICIENTS and (chosen or not maps or any(len(station.month) for station in stations)):
+        maps = sunshine_maps(means, box, resolution, reach) | maps
+    targets = {path: which for path, which in targets.items() if which in maps or not which}
     _show(_summary(means, maps))
 
     if output and len(targets) > 1:
@@ -64,16 +86,18 @@ def command(
 
 def _targets(output: Path | None, period: str | None) -> dict[Path, str]:
     """Each file to write and its period, which is empty for the table of stations."""
-    if period and period.zfill(2) not in PERIODS:
-        raise InputError(f"--period: {period!r} is neither a month, 01 to 12, nor annual")
+    period = period and (period if period in COEFFICIENTS else period.zfill(2))
+    if period and period not in (*PERIODS, *COEFFICIENTS):
+        raise InputError(f"--period: {period!r} is not a month, 01 to 12, or annual, a or b")
     if output is None:
         return {}
     if output.suffix.lower() in (".tif", ".tiff", ".png"):
-        return {output: (period or "annual").zfill(2)}
+        return {output: period or "annual"}
     if output.is_file() or (output.suffix[1:].isalpha() and not output.is_dir()):
         raise InputError(f"-o {output}: name a folder, or a file that ends in .tif or .png")
-    periods = [period.zfill(2)] if period else PERIODS
-    maps = {output / f"ghi-{which}{suffix}": which for which in periods for suffix in (".tif", ".png")}
+    stems = {which: f"ghi-{which}" for which in PERIODS} | {which: f"angstrom-{which}" for which in COEFFICIENTS}
+    chosen = [period] if period else stems
+    maps = {output / f"{stems[which]}{suffix}": which for which in chosen for suffix in (".tif", ".png")}
     return maps | {output / "stations.csv": ""}
 
 
@@ -105,7 +129,7 @@ def _summary(means: pd.DataFrame, maps: dict[str, SunshineMap]) -> list[str]:
     blocks = (
         table.rename_axis(None).to_string(float_format="{:.2f}".format, na_rep="-") for table in (stations, periods)
     )
-    return "\n\nMaps, in kWh/m²/day:\n".join(blocks).split("\n")
+    return "\n\nMaps (irradiation is in kWh/m²/day):\n".join(blocks).split("\n")
 
 
 def _show(lines: list[str], to_errors: bool = False) -> None:

@@ -1,6 +1,7 @@
 """From scattered stations to any place: ordinary kriging with a linear variogram.
 
 It passes through every station, has nothing to tune, and levels off beyond the network where a spline runs away.
+Where a trend is known to go on beyond the network, a thin-plate spline continues it.
 """
 
 import numpy as np
@@ -9,9 +10,12 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..arrays import FloatArray
+from ..errors import InputError
 
 _EARTH_RADIUS_KM = 6371.0
 _SAME_PLACE_KM = 0.05
+_LEAST_WIDTH = 0.1
+"""Of a network over its length, for a trend across it to mean anything."""
 
 
 def positions(lat: FloatArray, lon: FloatArray) -> FloatArray:
@@ -23,6 +27,15 @@ def positions(lat: FloatArray, lon: FloatArray) -> FloatArray:
 def krige(stations: FloatArray, values: FloatArray, places: FloatArray) -> FloatArray:
     """Values at `places` from those at `stations`; both are `positions`."""
     return RBFInterpolator(stations, values, kernel="linear", degree=0)(places)
+
+
+def follow_trend(stations: FloatArray, values: FloatArray, places: FloatArray) -> FloatArray:
+    """As `krige`, by a thin-plate spline in the plane of the stations."""
+    centre = stations.mean(axis=0)
+    _, spread, axes = np.linalg.svd(stations - centre, full_matrices=False)
+    if len(stations) < 3 or spread[1] < _LEAST_WIDTH * spread[0]:
+        raise InputError("--trend needs a and b at three stations or more that are not in a line; leave it out")
+    return RBFInterpolator((stations - centre) @ axes[:2].T, values)((places - centre) @ axes[:2].T)
 
 
 def leave_one_out(stations: FloatArray, values: FloatArray) -> FloatArray:

@@ -1,6 +1,8 @@
 """Tables of stations, with a column for each month or a row for each month or day, as one list of observations."""
 
 import re
+import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -40,10 +42,11 @@ _MONTHS = {
     for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
     for name in (*names.split(), f"{number}", f"{number:02}")
 }
+SHAPES = "A table has station, lat and lon, then jan to dec, or month or date with sunshine and/or irradiation"
 
 
-def read_observations(path: Path, options: ReadOptions, values: str) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each value in the file, and what was assumed.
+def read_observations(paths: Sequence[Path], options: ReadOptions, values: str) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each value in the files, and what was assumed. A table of places or coefficients gives NaN values.
 
     The columns are ``station``, ``lat``, ``lon``, ``a``, ``b``, ``year`` and ``day`` (0 where not given), ``month``,
     ``quantity``, ``value`` [h or kWh/m²] and ``origin``, which names the line. `values` is the quantity under headers
@@ -51,7 +54,24 @@ def read_observations(path: Path, options: ReadOptions, values: str) -> tuple[pd
     """
     if set(options.units) - {"*", "ghi", "irradiation"}:
         raise InputError("--unit applies to irradiation alone; sunshine is in hours")
-    cells = read_cells(path, options)
+    tables = {path: read_cells(path, options) for path in paths}
+    for name, header in options.columns.items():
+        if not any(header.lower() in _by_header_or_number(cells) for cells in tables.values()):
+            headers = dict.fromkeys(header for cells in tables.values() for header in cells)
+            raise InputError(f"--column {name}={header}: the headers are {', '.join(headers)}")
+    parts, assumed = zip(*(_observations(cells, path, options, values) for path, cells in tables.items()), strict=True)
+    rows = pd.concat(parts, ignore_index=True)
+    # One list writes PAYSANDU and another Paysandú.
+    spellings = {name: _plain(name) for name in rows.station.unique()}
+    rows["station"] = rows.station.groupby(rows.station.map(spellings)).transform("first")
+    return rows, [line for lines in assumed for line in lines]
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold()
+
+
+def _observations(cells: pd.DataFrame, path: Path, options: ReadOptions, values: str) -> tuple[pd.DataFrame, list[str]]:
     named = _named_columns(cells, options, path)
     monthly = {h: found for h in cells if h not in named.values() and (found := _month_column(h, values))}
     if len(set(monthly.values())) < len(monthly):
@@ -60,19 +80,29 @@ def read_observations(path: Path, options: ReadOptions, values: str) -> tuple[pd
         series = [(header, quantity, month) for header, (quantity, month) in monthly.items()]
     else:
         series = [(named[quantity], quantity, 0) for quantity in QUANTITIES if quantity in named]
-    absent = [name for name in ("lat", "lon") if name not in named]
-    absent += [] if series else ["sunshine"]
-    absent += [] if monthly or {"month", "date"} & named.keys() else ["month"]
+    placed = bool({"lat", "lon"} & named.keys()) or "station" not in named
+    absent = [name for name in ("lat", "lon") if placed and name not in named]
+    # With no values, a table that names each station once is a list of their places or coefficients.
+    listing = not (series or absent) and {"lat", "a"} & named.keys() and not cells[_identity(named)].duplicated().any()
+    absent += [] if series or listing else ["sunshine"]
+    absent += [] if monthly or listing or {"month", "date"} & named.keys() else ["month"]
     if absent:
         raise InputError(
-            f"{path}: no column for {', '.join(absent)} among {', '.join(cells)}. A table has station, lat and lon, "
-            "then jan to dec, or month or date with sunshine and/or irradiation; "
+            f"{path}: no column for {', '.join(absent)} among {', '.join(cells)}. {SHAPES}; "
             f"name other headers as --column {absent[0]}=HEADER"
         )
+    if listing:
+        named = {name: header for name, header in named.items() if name not in ("year", "day")}
     rows = pd.DataFrame({"origin": [f"{path}, line {line}" for line in cells.index]}, cells.index)
     for name in "lat", "lon", "a", "b", "year", "day":
         rows[name] = _numbers(cells, named[name], path) if name in named else np.nan
     rows["station"] = _station_names(cells, named, rows)
+    if listing:
+        unread = ", ".join(header for header in cells if header not in named.values())
+        note = f"{path.name}: a list of stations, with no sunshine or irradiation" + f" (not read: {unread})" * bool(
+            unread
+        )
+        return rows.assign(year=0, month=0, day=0, quantity=values, value=np.nan), [note]
     if monthly:  # here a column called "year" may be the yearly mean
         rows = rows.assign(year=rows.year.where((rows.year > 1800) & (rows.year % 1 == 0) & (rows.year < 2200)), day=0)
     else:
@@ -90,15 +120,13 @@ def read_observations(path: Path, options: ReadOptions, values: str) -> tuple[pd
 
 def _named_columns(cells: pd.DataFrame, options: ReadOptions, path: Path) -> dict[str, str]:
     """Our name to the file's header."""
-    named = {}
-    by_any = {str(number): header for number, header in enumerate(cells, 1)} | {h.lower(): h for h in cells}
+    named, by_any = {}, _by_header_or_number(cells)
     for name, header in options.columns.items():
         name = {"ghi": "irradiation", "time": "date"}.get(name, name)
         if name not in COLUMNS:
             raise InputError(f"--column: {name!r} is not one of {', '.join(COLUMNS)}")
-        if header.lower() not in by_any:
-            raise InputError(f"{path}: --column {name}={header}: the headers are {', '.join(cells)}")
-        named[name] = by_any[header.lower()]
+        if header.lower() in by_any:
+            named[name] = by_any[header.lower()]
     for name in [name for name in COLUMNS if name not in named]:
         found = [h for h in cells if h not in named.values() and _meaning(h) == name and not _month_column(h, "")]
         if len(found) > 1 and name != "station":
@@ -106,6 +134,15 @@ def _named_columns(cells: pd.DataFrame, options: ReadOptions, path: Path) -> dic
         if found:
             named[name] = found[0]
     return named
+
+
+def _by_header_or_number(cells: pd.DataFrame) -> dict[str, str]:
+    return {str(number): header for number, header in enumerate(cells, 1)} | {h.lower(): h for h in cells}
+
+
+def _identity(named: dict[str, str]) -> list[str]:
+    """The headers that tell one station from another."""
+    return [named[name] for name in ("station", "lat", "lon") if name in named]
 
 
 def _bare(header: str) -> str:

@@ -12,13 +12,14 @@ from ..tables import ReadOptions
 from ..tables.stamps import calendar_seconds
 from ..times import DAY
 from .angstrom import MONTH_DAYS, Angstrom, astronomical_day, astronomical_months
-from .reading import QUANTITIES, read_observations
+from .reading import QUANTITIES, SHAPES, read_observations
 from .stations import Station
 
 MOST_STATIONS = 2000
 MOST_BYTES = 50_000_000
 HIGHEST_LATITUDE = 65.0
 
+_NAMED = 10
 _LEAST_DAYS = 2 / 3
 _POSSIBLE = {
     ("irradiation", "month"): (0.1, 0.9),
@@ -52,21 +53,19 @@ def read_stations(
     files = list(dict.fromkeys(map(Path, paths)))
     if not files or sum(path.stat().st_size for path in files) > MOST_BYTES:
         raise InputError(f"give one or more tables, of at most {MOST_BYTES // 10**6} MB together")
-    parts, assumed = zip(*(read_observations(path, options or ReadOptions(), values) for path in files), strict=True)
-    rows = pd.concat(parts, ignore_index=True)
+    rows, notes = read_observations(files, options or ReadOptions(), values)
+    wanted = rows[["value", "a", "b"]].notna().any(axis=1).groupby(rows.station).transform("any")
+    if not wanted.any():
+        raise InputError(f"{files[0]}: no station has a value. {SHAPES}; name other headers with --column")
+    idle, rows = rows.station[~wanted].unique(), rows[wanted]
     if rows.station.nunique() > MOST_STATIONS:
         raise InputError(f"{rows.station.nunique()} stations is over the limit of {MOST_STATIONS}")
-    notes = [line for lines in assumed for line in lines]
-    if (rows.day == 0).any():
+    if ((rows.day == 0) & rows.value.notna()).any():
         notes.append("monthly values are " + ("sums over the month" if totals else "daily means"))
-    stations = []
-    for name, record in rows.groupby("station", sort=False):
-        if record.value.notna().any():
-            stations.append(_station(str(name), record, totals, notes))
-        else:
-            notes.append(f"{name} has no values and is left out")
-    if not stations:
-        raise InputError(f"{files[0]}: no station has a value")
+    stations = [_station(str(name), record, totals, notes) for name, record in rows.groupby("station", sort=False)]
+    if len(idle):
+        more = f" and {len(idle) - _NAMED} more" * (len(idle) > _NAMED)
+        notes.append(f"left out for having no values: {', '.join(idle[:_NAMED])}{more}")
     return stations, notes
 
 
@@ -74,7 +73,10 @@ def _station(name: str, rows: pd.DataFrame, totals: bool, notes: list[str]) -> S
     lat, lon, a, b = (_constant(name, rows, column) for column in ("lat", "lon", "a", "b"))
     origin = rows.origin.iloc[0]
     if np.isnan([lat, lon]).any():
-        raise InputError(f"{origin}: {name} has no {'lat' if np.isnan(lat) else 'lon'}; give it in decimal degrees")
+        raise InputError(
+            f"{origin}: {name} has no {'lat' if np.isnan(lat) else 'lon'}; give it in decimal degrees, in this table "
+            "or under the same name in a table of station, lat and lon"
+        )
     if not (abs(lat) <= HIGHEST_LATITUDE and abs(lon) <= 180):
         raise InputError(
             f"{origin}: {name} is at lat {lat:g}, lon {lon:g}; give decimal degrees, south and west negative, "
@@ -85,6 +87,8 @@ def _station(name: str, rows: pd.DataFrame, totals: bool, notes: list[str]) -> S
         raise InputError(f"{origin}: {name} has a = {a:g} and b = {b:g}; both must be positive, with a sum under 1")
 
     rows = rows.dropna(subset="value").drop_duplicates(["quantity", "year", "month", "day", "value"])
+    if rows.empty:
+        return Station(name, lat, lon, np.zeros(0, int), np.zeros(0), np.zeros(0), given)
     if (again := rows.duplicated(["quantity", "year", "month", "day"])).any():
         raise InputError(f"{rows.origin[again].iloc[0]}: {name} already has another value for that month or day")
     rows = _with_limits(rows, lat, totals)

@@ -9,9 +9,11 @@ import pandas as pd
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..errors import InputError
 from .angstrom import FEWEST_PAIRS, MONTH_DAYS, Angstrom, astronomical_months, fit_angstrom
-from .interpolation import coincident, krige, positions
+from .interpolation import coincident, follow_trend, krige, positions
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+INTERPOLATED = "interpolated"
 
 _WEAK_FIT = 0.5
 
@@ -33,8 +35,10 @@ class Station:
     """Known beforehand; they are then not fitted."""
 
 
-def station_means(stations: Sequence[Station]) -> tuple[pd.DataFrame, list[str]]:
+def station_means(stations: Sequence[Station], *, trend: bool = False) -> tuple[pd.DataFrame, list[str]]:
     """Fit a and b where both quantities were measured, carry them to the other stations, and estimate irradiation.
+
+    They are carried by kriging, or with `trend` by a spline that continues their slope beyond the stations.
 
     Returns
     -------
@@ -64,9 +68,17 @@ def station_means(stations: Sequence[Station]) -> tuple[pd.DataFrame, list[str]]
         problem = f"{lacking[0].name} has sunshine hours, but no station gives a and b to turn them into irradiation"
         remedy = f"add columns a and b, or a station with {FEWEST_PAIRS} months of both quantities"
         raise InputError("; ".join([problem, remedy, *warnings]))
-    if lacking:
-        carried = krige(_positions(list(known)), np.array([(c.a, c.b) for c in known.values()]), _positions(lacking))
-        known |= {station: Angstrom(a, b, "interpolated") for station, (a, b) in zip(lacking, carried, strict=True)}
+    if known and (others := [station for station in stations if station not in known]):
+        pairs_known = np.array([(each.a, each.b) for each in known.values()])
+        carried = (follow_trend if trend else krige)(_positions(list(known)), pairs_known, _positions(others))
+        for station, (a, b) in zip(others, carried, strict=True):
+            if (coefficients := Angstrom(a, b, INTERPOLATED)).physical:
+                known[station] = coefficients
+            elif station in lacking:
+                raise InputError(
+                    f"{station.name} would get a = {a:.2f} and b = {b:.2f}, which no sky has; give it its own"
+                    + ", or leave out --trend" * trend
+                )
     rows = {station.name: _means(station, known.get(station)) for station in stations}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("station"), warnings
 
