@@ -20,7 +20,7 @@ _RESUMING = ("backfill", "demo", "site")
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status. A user's error is one line on standard error."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="replace")  # a code page may lack ° or a station's letters
     if arguments == ["--version"]:
         print(f"satmap {__version__}")

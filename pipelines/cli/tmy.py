@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from pyproj import Geod
 from typer import Argument, Option
 
 from satmap.clearsky.merra2 import is_granules
@@ -14,20 +13,22 @@ from satmap.errors import InputError
 from satmap.files import check_outputs, replacing
 from satmap.products.variables import check_choice
 from satmap.stations.qc import Site
-from satmap.tables import ReadOptions, Table, read_table
+from satmap.tables import ReadOptions, read_table
 from satmap.tmy import Location, Record, TypicalYear, station_record, store_record, typical_year, year_report
 from satmap.tmy.formats import FORMATS
 from satmap.tmy.merging import STANDARD_HEIGHT, Anemometers, merge_stations, wind_at_standard_height
 from satmap.tmy.presets import PRESETS
-from satmap.tmy.sources import merra2_weather, table_weather, with_weather
+from satmap.tmy.sources import merra2_weather, weather_from
 from satmap.tmy.split import RA2S
 from satmap.tmy.winds import with_second_wind
+from satmap.weather import WeatherSource, complete_weather, open_weather
+from satmap.weather.files import TableWeather, remoteness, table_weather
 
 from .long_term_source import SOURCES, check_outside, expand, print_warnings, store_among
+from .plant_options import print_notes
 from .table_options import print_assumptions, read_station, table_options
 
 _MORE = "Weather and a second station"
-_FAR_KM = 50
 _PATHS = "A file, a folder or a quoted pattern; repeat for more."
 
 
@@ -41,7 +42,7 @@ def command(
     lon: Annotated[float | None, Option(help="Degrees east; west is negative.")] = None,
     altitude: Annotated[float | None, Option(help="Metres. By default, the files' or a world map's.")] = None,
     format: Annotated[
-        str | None, Option(help="epw, sam (SAM's CSV) or csv. By default, as the output is named.")
+        str | None, Option(help="epw, sam (SAM's CSV), pvsyst or csv. By default, as the output is named.")
     ] = None,
     method: Annotated[
         str | None, Option(help=f"{', '.join(PRESETS)}. By default uruguay, or irradiance if there is no weather.")
@@ -80,7 +81,9 @@ def command(
     weather: Annotated[
         list[str] | None,
         Option(
-            metavar="PATH", help=f"Station tables or MERRA-2 to take the weather from. {_PATHS}", rich_help_panel=_MORE
+            metavar="power|PATH",
+            help=f"NASA POWER, or tables, a weather file or MERRA-2. {_PATHS}",
+            rich_help_panel=_MORE,
         ),
     ] = None,
     second: Annotated[
@@ -113,7 +116,9 @@ def command(
             raise InputError(f"--{option}-tz, --{option}-label and the like describe the files of --{option}; add it")
     anemometers = Anemometers(wind_height, second_wind_height)
     store = store_among(sources, lat, lon, model, options)
-    files, weather_files, second_files = expand([] if store else sources), expand(weather or []), expand(second or [])
+    services = [name for name in weather or () if name.lower() in ("power", "none")]
+    weather_files = expand(name for name in weather or () if name not in services)
+    files, second_files = expand([] if store else sources), expand(second or [])
     if report is None and (output.is_file() or not output.exists()):
         report = output.with_name(f"{output.name}.html")
     check_outputs([output, report], [*files, *weather_files, *second_files])
@@ -127,20 +132,22 @@ def command(
         record = station_record(*read_station(files, options, lat, lon, altitude))
     place = replace(record.location, name=name, altitude=record.location.altitude if altitude is None else altitude)
     record = replace(record, location=place)
-    if weather_files:
-        nearby = _neighbour(weather_files, weather_options, place)
-        record = with_weather(_marked(record, nearby), nearby.data, nearby.source)
+    if not second_files:  # two stations are compared on all their years; otherwise no weather is needed beyond these
+        record = record.between(first_year, last_year)
+    if source := open_weather([*services, *weather_files], weather_options):
+        record = _with_weather(record, source, lat, lon)
     other = None
     if second_files:
-        nearby = _neighbour(second_files, second_options, place, with_ghi=True)
+        nearby = _second_station(second_files, second_options, place)
         other = nearby.data
-        record = merge_stations(_marked(record, nearby), other)
+        record = merge_stations(replace(record, warnings=record.warnings + nearby.warnings), other)
+        record = replace(record, simulated=record.simulated or nearby.simulated)
     record = wind_at_standard_height(record, anemometers, other)
     if other is not None and second_wind_height is not None:
         record = with_second_wind(record, other, second_wind_height)
 
     year = typical_year(
-        record.between(first_year, last_year),
+        record.between(first_year, last_year) if second_files else record,
         method,
         tilts=tilt or FORMATS[format].tilts,
         clear_sky_correction=clear_sky_correction,
@@ -153,6 +160,8 @@ def command(
         draft.write_text(FORMATS[format].text(year, utc_offset), encoding="ascii", newline="")
         if report is not None:
             year_report(year).write(report)
+    if format != "csv":
+        print_warnings(complete_weather(year.data, place.altitude).notes)
     _print_outcome(year, f"Wrote {output}" + (f" and the report {report}" if report else ""))
 
 
@@ -178,32 +187,31 @@ def _gap_limits(items: list[str]) -> dict[str, int]:
     return limits
 
 
-def _marked(record: Record, nearby: Record) -> Record:
-    """The record with the warnings of a source that it draws on, and its mark if that is simulated."""
-    return replace(record, warnings=record.warnings + nearby.warnings, simulated=record.simulated or nearby.simulated)
+def _with_weather(record: Record, source: WeatherSource, lat: float | None, lon: float | None) -> Record:
+    """Refuse a source that has nothing for the record. Remarks on a table, as on its distance, are warnings."""
+    if isinstance(source, TableWeather):
+        print_notes(f"{source.name}: {line}" for line in source.table.assumptions)
+    joined = weather_from(record, source, lat, lon)
+    remarks = [*joined.notes[len(record.notes) :], *joined.warnings[len(record.warnings) :]]
+    if not joined.weather_source:
+        raise InputError(remarks[-1] if remarks else f"{source.name} has no weather for the period of {record.source}")
+    doubtful = isinstance(source, TableWeather)
+    return replace(joined, notes=record.notes, warnings=record.warnings + remarks) if doubtful else joined
 
 
-def _neighbour(files: list[Path], options: ReadOptions, place: Location, *, with_ghi: bool = False) -> Record:
-    """The hourly weather of another station or of MERRA-2."""
+def _second_station(files: list[Path], options: ReadOptions, place: Location) -> Record:
+    """The hourly GHI and weather of another station or of MERRA-2."""
     if granules := [path for path in files if is_granules(path)]:
         if others := len(files) - len(granules):
             print_warnings([f"{others} files given with the MERRA-2 granules are not netCDF, and are not read"])
         return Record(merra2_weather(granules, place), place, "MERRA-2")
     table = read_table(files, options)
     print_assumptions(table)
-    remote = _remoteness(table, place)
-    if not (with_ghi and "ghi" in table.data and table.data["ghi"].notna().any()):
+    remote = remoteness(table, place.lat, place.lon, place.altitude)
+    if not ("ghi" in table.data and table.data["ghi"].notna().any()):
         return Record(table_weather(table), place, table.name, warnings=remote, simulated=table.simulated)
     station = station_record(table, Site(place.lat, place.lon, place.altitude))
     return replace(station, warnings=remote + [f"{table.name}: {warning}" for warning in station.warnings])
-
-
-def _remoteness(table: Table, place: Location) -> list[str]:
-    """A warning if the file says that its station is too far away to stand for the place."""
-    if table.latitude is None or table.longitude is None:
-        return []
-    km = Geod(ellps="WGS84").inv(table.longitude, table.latitude, place.lon, place.lat)[2] / 1000
-    return [f"{table.name} is from a station {km:.0f} km away, whose weather may differ."] if km > _FAR_KM else []
 
 
 def _print_outcome(year: TypicalYear, written: str) -> None:

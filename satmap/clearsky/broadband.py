@@ -1,7 +1,6 @@
 """Ineichen's two broadband clear skies, which pvlib computes, and the Linke turbidity of a known atmosphere."""
 
 import numpy as np
-import pvlib
 
 from ..arrays import FloatArray
 from ..sun import SOLAR_CONSTANT, air_mass
@@ -20,10 +19,12 @@ def kip(
     ----------
     Ineichen and Perez (2002), Solar Energy 73, 151.
     """
+    from pvlib.clearsky import ineichen
+
     cz = np.clip(cos_zenith, 1e-4, 1)
     m = air_mass(cz) * relative_pressure(altitude)
     top = SOLAR_CONSTANT * distance_factor * (cos_zenith > 0)
-    sky = pvlib.clearsky.ineichen(np.degrees(np.arccos(cz)), m, turbidity, altitude, top)
+    sky = ineichen(np.degrees(np.arccos(cz)), m, turbidity, altitude, top)
     return sky["ghi"], sky["dni"]
 
 
@@ -40,10 +41,12 @@ def solis(
     ----------
     Ineichen (2008), Solar Energy 82, 758.
     """
+    from pvlib.clearsky import simplified_solis
+
     elevation = np.degrees(np.arcsin(np.clip(cos_zenith, 1e-4, 1)))
     aod700, water, pressure = np.broadcast_arrays(np.minimum(aod700, MAX_SOLIS_AOD700), water, pressure)
     top = SOLAR_CONSTANT * distance_factor * (cos_zenith > 0)
-    sky = pvlib.clearsky.simplified_solis(elevation, aod700, water, 100 * pressure, top)
+    sky = simplified_solis(elevation, aod700, water, 100 * pressure, top)
     return sky["ghi"], sky["dni"]
 
 

@@ -1,12 +1,9 @@
 """pvlib's world maps of altitude and Linke turbidity, read for many places at once."""
 
-from pathlib import Path
-
-import h5py
 import numpy as np
-import pvlib
 
 from ..arrays import FloatArray, IntArray
+from ..pvlib_parts import FOLDER
 from ..times import DAY
 
 _CELLS_PER_DEGREE = 12
@@ -40,10 +37,12 @@ def _middle(months: IntArray) -> IntArray:
 
 
 def _look_up(file: str, variable: str, lat: FloatArray, lon: FloatArray) -> IntArray:
+    import h5py
+
     rows = np.around((90 - np.asarray(lat, float)) * _CELLS_PER_DEGREE - 0.5).astype(int)
     rows = rows.clip(0, 180 * _CELLS_PER_DEGREE - 1)
     columns = np.around((np.asarray(lon, float) + 180) % 360 * _CELLS_PER_DEGREE - 0.5).astype(int)
     columns = columns.clip(0, 360 * _CELLS_PER_DEGREE - 1)
-    with h5py.File(Path(pvlib.__file__).parent / "data" / f"{file}.h5") as maps:
+    with h5py.File(FOLDER / "data" / f"{file}.h5") as maps:
         window = maps[variable][rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
     return window[rows - rows.min(), columns - columns.min()]

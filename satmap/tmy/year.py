@@ -264,9 +264,7 @@ def _odd_pressure(year: pd.DataFrame, location: Location) -> list[str]:
 
 def _missing_weather(year: pd.DataFrame) -> list[str]:
     hours = year.reindex(columns=list(WEATHER)).isna().sum()
-    if (hours == len(year)).all():
-        return ["There is no weather, and it is written as missing. SAM gives no output without temperature and wind."]
-    gaps = [f"{name} ({count:,} hours)" for name, count in hours.items() if count]
-    needed = bool(hours["temp_air"] or hours["wind_speed"])
-    sam = " SAM's output may be wrong or NaN, with no error, until temperature and wind speed are complete."
-    return [f"Written as missing: {', '.join(gaps)}." + sam * needed] if gaps else []
+    gaps = ", ".join(f"{name} ({count:,} hours)" for name, count in hours.items() if count)
+    lacking = "all weather" if (hours == len(year)).all() else gaps
+    advice = "Files for simulators carry stand-ins there, and plain CSV leaves it empty."
+    return [f"The year lacks {lacking}. {advice}"] if gaps else []

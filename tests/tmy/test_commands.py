@@ -31,7 +31,7 @@ def test_a_store_alone_gives_irradiance_and_says_what_is_missing(satmap_cli, yea
     outcome = satmap_cli("tmy", years_store, *POINT, "-o", tmp_path / "year.csv", "--tilt", 30)
     year = pd.read_csv(tmp_path / "year.csv")
     assert outcome.status == 0 and year["poa_global_30"].count() == 8760 and year["temp_air"].isna().all()
-    for text in "Method irradiance", "SIMULATED", "no weather", "only 3 to 4 years":
+    for text in "Method irradiance", "SIMULATED", "lacks all weather", "only 3 to 4 years":
         assert text in outcome.text
     assert re.search(r"2020-03: 4\d% of ghi is missing", (tmp_path / "year.csv.html").read_text())
 

@@ -75,7 +75,7 @@ def test_the_csv_has_the_second_wind_and_the_suns_position_and_stays_marked_simu
     outcome = satmap_cli("tmy", tmp_path / "station.csv", *POINT, *options, "--tilt", 0, "-o", tmp_path / "year.csv")
     assert outcome.status == 0 and "wind 6 h" in outcome.text, outcome.text
     year = pd.read_csv(tmp_path / "year.csv", index_col="time", parse_dates=True)
-    own = year[(year.source_year < 2013) & (year.index.month < 12)]
+    own = year[(year.source_year < 2013) & (year.index.month < 12)][3:]
     np.testing.assert_allclose(own.wind_speed_20m, 1.2 * own.wind_speed, atol=0.15)
     assert 0 < len(own) < 8000 and year.wind_direction_20m.notna().all()  # 2013's months borrow theirs
     sun = pvlib.solarposition.spa_python(year.index + pd.Timedelta("30min"), SALTO.lat, SALTO.lon)

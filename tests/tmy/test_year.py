@@ -104,7 +104,7 @@ def test_weather_that_is_missing_stays_missing():
     data.loc[data.index.month == 7, "temp_air"] = np.nan
     year = typical_year(record(data[["ghi", "temp_air"]]), "irradiance")
     assert year.data["temp_air"].isna().sum() == 744 and "wind_speed" not in year.data
-    assert "temp_air (744 hours)" in year.warnings[-1] and "SAM's output may be wrong" in year.warnings[-1]
+    assert "temp_air (744 hours)" in year.warnings[-1] and "stand-ins" in year.warnings[-1]
 
 
 def test_a_dead_sensor_gives_the_year_that_no_reading_gives():
