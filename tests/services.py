@@ -154,3 +154,13 @@ def _serving(answer):
         stopping.set()
         server.shutdown()
         server.server_close()
+
+
+@contextmanager
+def in_use(serving, variable, monkeypatch, cache):
+    """Run a stand-in, with satmap pointed at it and an empty cache."""
+    with serving as server:
+        monkeypatch.setenv(variable, server.url)
+        monkeypatch.setenv("SATMAP_CACHE", str(cache))
+        monkeypatch.setenv("SATMAP_SERVICE_TIMEOUT", "10")
+        yield server

@@ -72,8 +72,9 @@ class Plant:
         check_range("dc_ac", self.dc_ac, 0.5, 3)
         check_range("inverter_efficiency (in per cent)", self.inverter_efficiency, 50, 100)
         check_range("temp_coefficient (in per cent for each kelvin)", self.temp_coefficient, -1, 0)
-        if -0.02 < self.temp_coefficient < 0:
-            raise InputError(f"temp_coefficient: {self.temp_coefficient:g} looks like a fraction; give it in per cent")
+        for name, least in ("losses", 0.5), ("temp_coefficient", 0.02):
+            if 0 < abs(value := getattr(self, name)) < least:
+                raise InputError(f"{name}: {value:g} looks like a fraction; give it in per cent")
         check_choice("mounting", self.mounting, MOUNTINGS)
 
     @classmethod

@@ -26,6 +26,8 @@ _URL = "https://copernicus-dem-90m.s3.amazonaws.com"
 _SPACINGS = ("30", "10")
 """In tiles' names, tenths of a second of arc: the 90 m edition's and the 30 m edition's."""
 _BLOCK = 1 << 16
+_MARGIN = 0.02
+"""Degrees. So near a tile's edge, heights are interpolated with its neighbours' pixels."""
 _SURELY_LAND = 100.0
 """Metres, on the coarse map that pvlib ships."""
 _CREDIT = (
@@ -86,8 +88,8 @@ class _Tiles:
         self._rasters = {corner: own}
 
     def heights(self, lats: FloatArray, lons: FloatArray, finest: float) -> FloatArray:
-        # Pixels are points, so a tile's southern and eastern edges are interpolated with its neighbours' first pixels.
-        south, west = (np.floor(np.append(at, at + nudge)) for at, nudge in ((lats, -0.001), (lons, 0.001)))
+        south = np.floor(lats + _MARGIN * np.array([[-1], [-1], [1], [1]]))
+        west = np.floor(lons + _MARGIN * np.array([[-1], [1], [-1], [1]]))
         codes = np.unique((south.clip(-90, 89) + 90) * 360 + (west + 180) % 360).astype(int).tolist()
         corners = [(code // 360 - 90, code % 360 - 180) for code in codes]
         for corner in corners:

@@ -16,6 +16,7 @@ from .horizon import MAX_POINTS, Horizon
 _MAX_BYTES = 1_000_000
 _WIDEST_GAP = 90.0
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_STARTS_A_ROW = re.compile(rf"({_NUMBER.pattern}|[+-]?nan|[+-]?inf|n/?a|null)([\s,;|]|$)", re.IGNORECASE)
 _AZIMUTH = re.compile(r"(horizon.)?(az|ac[ií]mut|bearing|direc)|a$")
 _ELEVATION = re.compile(r"(horizon.)?(elev|h_hor|height|alt|angle)|horizon$")
 _FORMS = "give one elevation a line, at equal steps clockwise from north, or two columns headed azimuth,elevation"
@@ -65,7 +66,7 @@ def _from_lines(text: str, path: Path) -> tuple[list[str], FloatArray]:
     """The last line of words before the numbers, and the numbers. Words may follow them, but not break them."""
     lines = [re.sub("[\"'°\x1a\ufeff]", "", line.partition("#")[0]).replace("−", "-") for line in text.splitlines()]
     lines = [line.strip().strip(",;") for line in lines]
-    numeric = [number for number, line in enumerate(lines) if _NUMBER.fullmatch(re.split(r"[\s,;|]", line)[0])]
+    numeric = [number for number, line in enumerate(lines) if _STARTS_A_ROW.match(line)]
     if not numeric:
         raise InputError(f"{path} is neither a GeoTIFF nor a horizon; {_FORMS}")
     title = next((line for line in reversed(lines[: numeric[0]]) if line), "").lower()

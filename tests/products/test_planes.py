@@ -6,7 +6,8 @@ import pvlib
 import pytest
 
 from satmap.errors import InputError
-from satmap.products.planes import Plane, plane_of_array
+from satmap.products.planes import Plane, behind_horizon, plane_of_array
+from satmap.terrain import Horizon
 
 LAT, LON = -31.28, -57.92
 
@@ -90,3 +91,15 @@ def test_a_plane_faces_the_equator_by_default():
 def test_refusals(options, named):
     with pytest.raises(InputError, match=named):
         Plane.from_options(**options)
+
+
+def test_an_hour_is_part_shaded_as_its_minutes_are(minutes):
+    horizon = Horizon.from_elevations([10, 15, 30, 20, 5, 0, 12, 25])
+    seen = 90 - minutes["zenith"] > horizon.at(minutes["azimuth"])
+    expected = means(by_pvlib(minutes, 30, 0)["poa_direct"] * seen)
+    found = plane_of_array(means(minutes), LAT, LON, Plane(30), horizon=horizon)["poa_direct"]
+    assert (found - expected).abs().max() < 40 and found.sum() == pytest.approx(expected.sum(), rel=0.01)
+    shaded = behind_horizon(means(minutes), LAT, LON, horizon)
+    assert shaded["dni"].sum() == pytest.approx(means(minutes["dni"] * seen).sum(), rel=0.01)
+    beam = means(minutes["dni"] * seen * np.cos(np.radians(minutes["zenith"])))
+    assert (shaded["ghi"] - shaded["dhi"]).sum() == pytest.approx(beam.sum(), rel=0.01)
