@@ -1,6 +1,5 @@
 """A point series as the bytes of a JSON, CSV or netCDF file."""
 
-import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,28 +9,35 @@ import orjson
 import pandas as pd
 import xarray as xr
 
-from ..files import time_labels, write_csv
-from ..times import HOUR, to_seconds
+from ..times import DAY, HOUR, MINUTE, to_seconds
 from .frequency import interval_hours
 from .variables import AIR, IRRADIANCE, PLANE_OF_ARRAY
 
 _CF_UNITS = {"W/m2": "W m-2", "kWh/m2": "kW h m-2", "kWh": "kW h", "m/s": "m s-1"}
+_CLOCKS = np.array([b"T%02d:%02d:00" % divmod(minute, 60) for minute in range(DAY // MINUTE)])
 
 
 def series_json(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
     """``{"meta": ..., "data": {"time": [...], "ghi": [...]}}``, with null where missing."""
-    data = {name: np.ascontiguousarray(frame[name]) for name in frame}
-    # orjson writes UTC labels from an array, with no Python string for each; that is a third of a long reply's time.
-    time = to_seconds(frame.index).astype("datetime64[s]") if meta["tz"] == "UTC" else time_labels(frame.index)
-    options = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NAIVE_UTC | orjson.OPT_UTC_Z
-    return orjson.dumps({"meta": meta, "data": {"time": time, **data}}, option=options)
+    columns = [b'"time":[', _labels(frame.index, b'"', b'",').view(np.uint8)[:-1].data, b"]"]
+    for name in frame:
+        columns += [b",", orjson.dumps(name), b":", _numbers(frame[name])]
+    return b"".join([b'{"meta":', orjson.dumps(meta, option=orjson.OPT_SERIALIZE_NUMPY), b',"data":{', *columns, b"}}"])
 
 
 def series_csv(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
     """A header row, then ``time`` and the variables. The format has no room for `meta`."""
-    text = io.StringIO()
-    write_csv(frame, text)
-    return text.getvalue().encode()
+    cells = (_numbers(frame[name])[1:-1].replace(b"null", b"").split(b",") for name in frame)
+    rows = map(b",".join, zip(_labels(frame.index).tolist(), *cells, strict=False))
+    return b"\n".join([",".join(["time", *frame]).encode(), *rows, b""])
+
+
+def series_parquet(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
+    """``time``, in its zone, and the variables. pandas reads `meta` back as the frame's ``attrs``."""
+    labelled = frame.copy(deep=False)
+    labelled.attrs = meta
+    encoding = {"use_dictionary": list(frame), "column_encoding": {"time": "DELTA_BINARY_PACKED"}}
+    return labelled.to_parquet(index=True, write_statistics=["time"], **encoding)
 
 
 def series_netcdf(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
@@ -80,7 +86,34 @@ FORMATS = {
     "json": Format(series_json, "application/json", ".json"),
     "csv": Format(series_csv, "text/csv", ".csv"),
     "netcdf": Format(series_netcdf, "application/x-netcdf", ".nc"),
+    "parquet": Format(series_parquet, "application/vnd.apache.parquet", ".parquet"),
 }
+
+
+def _numbers(values: pd.Series) -> bytes:
+    """As a JSON list. orjson writes numbers many times as fast as pandas does, and with the same digits."""
+    return orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _labels(times: pd.DatetimeIndex, before: bytes = b"", after: bytes = b"") -> np.ndarray:
+    """What `time_labels` gives for whole minutes, as bytes. Each date, time of day and offset is written only once."""
+    if times.empty:
+        return np.empty(0, "S1")
+    seconds = to_seconds(times)
+    if str(times.tz) == "UTC":
+        wall, zones, zone_of = seconds, [b"Z"], 0
+    else:
+        wall = times.tz_localize(None).as_unit("s").asi8
+        offsets, zone_of = np.unique((wall - seconds) // MINUTE, return_inverse=True)
+        zones = [b"%c%02d:%02d" % (b"+-"[minutes < 0], *divmod(abs(minutes), 60)) for minutes in offsets.tolist()]
+    days = wall // DAY
+    dates = np.arange(days.min(), days.max() + 1).astype("datetime64[D]").astype("S10")
+    dates = np.char.add(before, dates).astype(f"S{len(before) + 10}")
+    clocks = np.char.add(_CLOCKS, np.array([[zone + after] for zone in zones])).ravel()
+    labels = np.empty(len(times), [("date", dates.dtype), ("clock", clocks.dtype)])
+    labels["date"] = dates.take(days - days.min())
+    labels["clock"] = clocks.take(zone_of * len(_CLOCKS) + (wall - days * DAY) // MINUTE)
+    return labels.view(f"S{labels.itemsize}")
 
 
 def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> xr.Variable:
