@@ -9,6 +9,7 @@ import numpy as np
 
 from satmap.errors import InputError, SatmapError
 from satmap.goes import Listing, ScanFile, Source
+from satmap.goes.scan import VISIBLE
 from satmap.grid import Grid
 from satmap.store import ledger
 from satmap.store.layout import SLOT
@@ -17,7 +18,7 @@ from satmap.store.storage import Storage
 from satmap.times import DAY, month_of, month_start
 
 from .request import DayOfWork, Work
-from .slots import attempt, is_remote, is_settled, key
+from .slots import attempt, is_remote, is_settled, key, same_scan
 from .tally import named, size_text
 
 _REMOTE_TRIES, _REMOTE_FAILURES = 200, 5
@@ -37,6 +38,12 @@ def first_usable(source: Source, work: Work, grid: Grid, store: Storage | None) 
         for entry in (known.get(key(file)) for file in listing.files):
             if entry and entry.status in (Status.USED, Status.SPARE):
                 return entry
+        held = [entry for entry in known.values() if entry.status == Status.USED and entry.band == VISIBLE]
+        for file in listing.infrared:
+            if own := next((entry for entry in held if same_scan(file, entry)), None):
+                return own
+            if not listing.files:
+                reasons.append((file.name, f"band {file.band} is of use only beside band 2 of the same scan"))
         for file in listing.files:
             entry, scan = attempt(source, grid, file)
             if scan:
@@ -44,13 +51,13 @@ def first_usable(source: Source, work: Work, grid: Grid, store: Storage | None) 
             reasons.append((entry.name, entry.reason))
             failures += entry.status == Status.FAILED
             if is_remote(file) and (failures >= _REMOTE_FAILURES or len(reasons) >= _REMOTE_TRIES):
-                raise _none_usable(source, night, reasons)
-    raise _none_usable(source, night, reasons)
+                raise _none_usable(source, night, reasons, work.notes)
+    raise _none_usable(source, night, reasons, work.notes)
 
 
-def _none_usable(source: Source, night: int, reasons: list[tuple[str, str]]) -> InputError:
+def _none_usable(source: Source, night: int, reasons: list[tuple[str, str]], notes: list[str]) -> InputError:
     why = [f"{night:,} scanned while it is night over the box"] if night else []
-    why += [line.strip() for line in named("unusable", reasons, at_most=5)]
+    why += [line.strip() for line in named("unusable", reasons, at_most=5)] + notes
     return InputError(f"no usable file in {source.spec}: {'; '.join(why) or 'it has no scan in this period'}")
 
 
@@ -67,6 +74,8 @@ class Forecast:
     """From the headers of a few files of each kind."""
     store_bytes: int
     """What this period takes in the store, roughly."""
+    infrared: int = 0
+    """Images of bands 5 and 13 still to be read."""
 
     def __str__(self) -> str:
         rows, columns = self.grid.shape
@@ -74,6 +83,7 @@ class Forecast:
             [
                 f"Grid: {self.grid}, {rows} x {columns} cells",
                 f"Scans to read: {self.scans:,} ({self.held:,} are in the store already)",
+                *([f"Infrared images to read: {self.infrared:,}"] if self.infrared else []),
                 f"Bytes to fetch: about {size_text(self.bytes_to_fetch)}, from files of {size_text(self.file_bytes)}",
                 f"Store size for this period: about {size_text(self.store_bytes)}",
                 "Dry run: nothing was written.",
@@ -84,25 +94,34 @@ class Forecast:
 def forecast(source: Source, work: Work, grid: Grid, store: Storage | None) -> Forecast:
     def one_day(day: DayOfWork) -> tuple[list[ScanFile], int]:
         known = {key(entry): entry for entry in ledger.read_day(store, day[0] // DAY * DAY)} if store else {}
-        files = _listing(source, day, grid).files
-        held = {entry.start // SLOT for entry in known.values() if entry.status == Status.USED}
-        new = {file.start // SLOT: file for file in files if not is_settled(known.get(key(file)), source, False)}
-        return list(new.values()), len(held & {file.start // SLOT for file in files} - set(new))
+        listing = _listing(source, day, grid)
+        files = [*listing.files, *listing.infrared]
+        held = {
+            entry.start // SLOT for entry in known.values() if entry.status == Status.USED and entry.band == VISIBLE
+        }
+        new = {
+            (file.start // SLOT, file.band): file
+            for file in files
+            if not is_settled(known.get(key(file)), source, False)
+        }
+        kept = {slot for slot in held & {file.start // SLOT for file in files} if (slot, VISIBLE) not in new}
+        return list(new.values()), len(kept)
 
-    kinds: dict[tuple[str, str, int], list[ScanFile]] = defaultdict(list)
+    kinds: dict[tuple[int, str, str, int], list[ScanFile]] = defaultdict(list)
     held, months = 0, set()
     with ThreadPoolExecutor(4) as pool:
         for (start, _, _), (files, count) in zip(work.days, pool.map(one_day, work.days), strict=True):
             held += count
             months |= {month_of(start)} if files or count else set()
             for file in files:
-                kinds[file.satellite, file.sector, file.product_rank].append(file)
-    scans = sum(map(len, kinds.values()))
+                kinds[file.band, file.satellite, file.sector, file.product_rank].append(file)
+    scans = sum(len(files) for (band, *_), files in kinds.items() if band == VISIBLE)
+    infrared = sum(map(len, kinds.values())) - scans
     days = sum(month_start(month + 1) - month_start(month) for month in months) // DAY
-    size = np.prod(grid.shape) * ((scans + held) * _BYTES_PER_SCAN + days * _BYTES_PER_DAY)
-    whole = sum(file.size for files in kinds.values() for file in files)
+    size = np.prod(grid.shape) * ((scans + held + infrared) * _BYTES_PER_SCAN + days * _BYTES_PER_DAY)
+    whole = sum({file.location: file.size for files in kinds.values() for file in files}.values())
     return Forecast(
-        grid, scans, held, whole, sum(_to_fetch(source, files, grid) for files in kinds.values()), int(size)
+        grid, scans, held, whole, sum(_to_fetch(source, files, grid) for files in kinds.values()), int(size), infrared
     )
 
 
@@ -116,4 +135,4 @@ def _to_fetch(source: Source, files: list[ScanFile], grid: Grid) -> int:
 
 def _listing(source: Source, day: DayOfWork, grid: Grid) -> Listing:
     start, end, files = day
-    return source.list(start, end, grid) if files is None else Listing(files)
+    return source.list(start, end, grid) if files is None else Listing.of(files)

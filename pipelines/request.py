@@ -15,7 +15,7 @@ from satmap.store.root import Root
 from satmap.times import DAY, date_text, iso, now, parse_time
 
 DayOfWork = tuple[int, int, list[ScanFile] | None]
-"""A period within one day, and its files unless they are still to be listed."""
+"""A period within one day, and its files of every band unless they are still to be listed."""
 
 
 def choose_grid(root: Root | None, region: str | None, bbox: str | Box | None, resolution: float | None) -> Grid:
@@ -61,12 +61,13 @@ class Imagery:
         first, last = (None if t is None else parse_time(t, name) for name, t in (("--start", start), ("--end", end)))
         if first is not None and last is not None and first >= last:
             raise InputError(f"--start {iso(first)} is not before --end {iso(last)}; the end is exclusive")
+        bands = options.pop("bands", None) or remembered.get("bands")
         if spec == remembered.get("spec"):
             # A sensor fades, so a factor given for one period must not spread to another, or replace another's.
             same_period = (first and iso(first), last and iso(last)) == (remembered["start"], remembered["end"])
             kept = remembered if same_period else remembered | {"degradation": None}
             options = {name: kept[name] if value is None else value for name, value in options.items()}
-        return cls(Source(spec, **options), first, last)
+        return cls(Source(spec, bands=bands, **options), first, last)
 
     def to_dict(self) -> dict[str, Any]:
         return {**asdict(self.source), "start": self.start and iso(self.start), "end": self.end and iso(self.end)}
@@ -75,16 +76,20 @@ class Imagery:
         """A folder is listed now. NOAA's buckets are listed by each day's task."""
         if not self.source.by_hour:
             return Work.of(self.source.list(self.start, self.end, grid))
-        if self.start is None:
+        start, end = self.source.period(self.start, self.end)
+        if start is None:
             raise InputError(f"--source {self.source.spec} needs --start, such as --start 2024-01")
-        end = min(self.end or END, now())
-        if self.start >= end:
-            raise InputError(f"--start {iso(self.start)} is in the future")
-        return self.days(self.start, end, grid)
+        if start >= now():
+            raise InputError(f"--start {iso(start)} is in the future")
+        if end is not None and start >= end:
+            raise InputError(f"--start and --end leave out all of {self.source.spec}")
+        return self.days(start, min(end or END, now()), grid)
 
     def days(self, start: int, end: int, grid: Grid) -> "Work":
         self.source.check(start, end, grid)
-        return Work([(max(day, start), min(day + DAY, end), None) for day in range(start // DAY * DAY, end, DAY)])
+        days = range(start // DAY * DAY, end, DAY)
+        notes = [note] if (note := self.source.caveat(start, end)) else []
+        return Work([(max(day, start), min(day + DAY, end), None) for day in days], notes=notes)
 
 
 @dataclass(frozen=True)
@@ -92,11 +97,12 @@ class Work:
     days: list[DayOfWork] = field(default_factory=list)
     night: int = 0
     ignored: list[tuple[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, listing: Listing) -> "Work":
         by_day, ignored = defaultdict(list), list(listing.ignored)
-        for file in listing.files:
+        for file in [*listing.files, *listing.infrared]:
             if EPOCH <= file.start < END:
                 by_day[file.start // DAY * DAY].append(file)
             else:

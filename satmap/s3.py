@@ -25,7 +25,9 @@ _TIMEOUT = 30.0
 """Seconds of silence before a request is given up. The waits between attempts are in proportion to it."""
 _ATTEMPTS = 8
 _IN_FLIGHT = 96
-"""Requests at once, in the whole process."""
+"""Threads that make requests for others, in the whole process."""
+_BATCH = 10
+"""The client makes this many requests of a batch at once."""
 _REFUSALS = {
     "NoSuchBucket": "there is no such bucket",
     "incorrectly configured region": "the bucket is in another region: set AWS_REGION",
@@ -70,9 +72,9 @@ class Bucket:
     """
 
     def __init__(self, name: str, endpoint: str | None, public_in: str | None = None) -> None:
-        self.name = name
+        self.name, self.public = name, bool(public_in)
         self._timeout = _timeout()
-        settings = tuple(sorted(item for item in os.environ.items() if item[0].startswith("AWS_")))
+        settings = () if public_in else tuple(sorted(item for item in os.environ.items() if item[0].startswith("AWS_")))
         if public_in and not endpoint:
             endpoint = AMAZON.format(region=public_in)
         self._store = _store(name, endpoint, public_in, self._timeout, settings)
@@ -117,6 +119,19 @@ class Bucket:
 
         return self._retry(attempt, f"cannot read s3://{self.name}/{key}", abandoned)
 
+    def get_batch(self, key: str, spans: Sequence[Range]) -> Sequence[memoryview] | None:
+        """One attempt at some ranges, for under half the CPU of `get`, but blind to the object's size and ETag."""
+        starts, ends = zip(*spans, strict=True)
+        try:
+            bodies = [
+                memoryview(body) for body in obstore.get_ranges(self._store, key, starts=starts, ends=ends, coalesce=0)
+            ]
+        except (BaseError, OSError):
+            return None
+        return (
+            bodies if all(len(body) == end - start for body, (start, end) in zip(bodies, spans, strict=True)) else None
+        )
+
     def _retry(self, request: Callable[[], T], failure: str, abandoned: threading.Event) -> T:
         for attempt in range(_ATTEMPTS):
             if attempt and abandoned.wait(self._timeout * min(2**attempt / 120, 0.25) * random.uniform(0.5, 1)):
@@ -139,6 +154,20 @@ class RemoteFile:
         self._lock = threading.Lock()
 
     def fetch(self, ranges: Sequence[Range]) -> list[memoryview]:
+        # An open-data object is never replaced by another, so once it is known to be the listed one it stays so.
+        if not (self._bucket.public and self._versions):
+            return self._fetch_checked(ranges)
+        batches = [ranges[at : at + _BATCH] for at in range(0, len(ranges), _BATCH)]
+        bodies: list[memoryview] = []
+        for batch, got in zip(
+            batches, _together(lambda spans, _: self._bucket.get_batch(self._key, spans), batches), strict=True
+        ):
+            self.traffic.requests += len(batch)
+            self.traffic.bytes_fetched += sum(map(len, got or ()))
+            bodies += got or self._fetch_checked(batch)
+        return bodies
+
+    def _fetch_checked(self, ranges: Sequence[Range]) -> list[memoryview]:
         replies = _together(lambda span, abandoned: self._bucket.get(self._key, span, self._count, abandoned), ranges)
         self._versions.update(version for _, version in replies)
         if len(self._versions) > 1 or any(size != self.size for size, _ in self._versions):
@@ -191,10 +220,9 @@ def _pool(process: int) -> ThreadPoolExecutor:
 def _together(request: Callable[[A, threading.Event], T], arguments: Sequence[A]) -> list[T]:
     """Make all the requests at once. A failure, or Ctrl-C, sets the event that stops the others from retrying."""
     abandoned = threading.Event()
-    if len(arguments) == 1:
-        return [request(arguments[0], abandoned)]
     try:
-        return list(_pool(os.getpid()).map(request, arguments, repeat(abandoned)))
+        others = _pool(os.getpid()).map(request, arguments[1:], repeat(abandoned))
+        return [*(request(first, abandoned) for first in arguments[:1]), *others]
     finally:
         abandoned.set()
 

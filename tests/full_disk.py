@@ -20,6 +20,7 @@ SCENE = "abi/OR_ABI-L1b-RadM1-M6C02_G16_s20192091147504_e20192091147562_c2019209
 SIDE = 21696
 X, Y = Axis(-0.151865, 14e-6, SIDE), Axis(0.151865, -14e-6, SIDE)
 DURATIONS = {3: 637, 4: 290, 6: 571}
+RED = abi_writer.BANDS[2]
 CMI_SCALE = 0.00031746
 
 # Product, variable, chunks, deflate level and shuffle.
@@ -36,17 +37,16 @@ _NOON = 1.5
 class FullDisks:
     """Makes full-disk files under NOAA's keys, for any time.
 
-    With `whole`, the Earth is all textured and space is fill, which gives a file of a real one's size, in seconds.
-    Otherwise only the chunks round `grid` are written, and a scan takes milliseconds. Scans differ by the Sun's height
-    and by passing weather, through their scale factor, so that their chunks are compressed only once.
+    Only the chunks round `grid` are written, so a file is small enough for moto. Scans differ by the Sun's height and
+    by passing weather, through their scale factor, so that their chunks are compressed only once.
     """
 
-    def __init__(self, data, grid, layout="tiles", whole=False):
-        self.scene, self.grid, self.whole = Path(data, SCENE), grid, whole
+    def __init__(self, data, grid, layout="tiles"):
+        self.scene, self.grid = Path(data, SCENE), grid
         self.product, self.variable, self.chunks, self.level, self.shuffle = LAYOUTS[layout]
         with h5py.File(self.scene) as file:
-            radiance = (file["Rad"][:] * abi_writer.SCALE + abi_writer.OFFSET) * _NOON
-        self.scale, self.offset, self.fill = abi_writer.SCALE, abi_writer.OFFSET, abi_writer.FILL
+            radiance = (file["Rad"][:] * RED.scale + RED.offset) * _NOON
+        self.scale, self.offset, self.fill = RED.scale, RED.offset, RED.fill
         counts = (radiance - self.offset) / self.scale
         if self.variable == "CMI":
             self.scale, self.offset, self.fill = CMI_SCALE, 0.0, -1
@@ -91,8 +91,8 @@ class FullDisks:
                 for name, dimension in scene.dimensions.items():
                     file.createDimension(name, SIDE if name in ("x", "y") else len(dimension))
                 storage = {"compression": "zlib", "complevel": self.level, "shuffle": self.shuffle}
-                _copy(scene["Rad"], file, self.variable, self.fill, chunksizes=self.chunks, **storage)
-                _copy(scene["DQF"], file, "DQF", -1, chunksizes=self.chunks, **storage)
+                copy_variable(scene["Rad"], file, self.variable, self.fill, chunksizes=self.chunks, **storage)
+                copy_variable(scene["DQF"], file, "DQF", -1, chunksizes=self.chunks, **storage)
             with h5py.File(path, "r+") as file:
                 self._write_chunks(file, Projection(longitude))
             with netCDF4.Dataset(path, "a") as file:
@@ -100,20 +100,18 @@ class FullDisks:
                 for name, variable in scene.variables.items():
                     if name in ("x", "y"):
                         axis = X if name == "x" else Y
-                        copy = _copy(variable, file, name, None, compression="zlib", chunksizes=[226])
+                        copy = copy_variable(variable, file, name, None, compression="zlib", chunksizes=[226])
                         copy[:], copy.add_offset = np.arange(SIDE), np.float32(axis.first)
                     elif name not in ("Rad", "DQF"):
-                        _copy(variable, file, name, getattr(variable, "_FillValue", None))[...] = variable[...]
+                        copy_variable(variable, file, name, getattr(variable, "_FillValue", None))[...] = variable[...]
                 file["goes_imager_projection"].longitude_of_projection_origin = longitude
                 file["nominal_satellite_subpoint_lon"][...] = longitude - 0.2
             return path.read_bytes()
 
     def _write_chunks(self, file, projection):
         height, width = self.chunks
-        rows = columns = slice(0, SIDE)
-        if not self.whole:
-            extent = projection.extent(self.grid)
-            columns, rows = X.between(*extent[:2]), Y.between(*extent[2:])
+        extent = projection.extent(self.grid)
+        columns, rows = X.between(*extent[:2]), Y.between(*extent[2:])
         tops = range(rows.start // height * height, rows.stop, height)
         lefts = range(columns.start // width * width, columns.stop, width)
         values, flags = file[self.variable].id, file["DQF"].id
@@ -149,7 +147,7 @@ class FullDisks:
         return deflate.zlib_compress(stored.tobytes(), 1)
 
 
-def _copy(variable, file, name, fill, **storage):
+def copy_variable(variable, file, name, fill, **storage):
     copy = file.createVariable(name, variable.dtype, variable.dimensions, fill_value=fill, **storage)
     copy.set_auto_maskandscale(False)
     copy.setncatts({key: value for key, value in variable.__dict__.items() if key != "_FillValue"})

@@ -69,11 +69,15 @@ _LINEAR = {
 }
 
 _NOTICE = "NOAA OSPO notice of 2019-04-25"
+_STEP = "it ends where clear ground at Desert Rock darkens by a tenth from one scan to the next"
 _GAINS = {
     "goes16": (
         GainPeriod(0, _at("2019-04-23T11:10"), 0.9308, _NOTICE),
         GainPeriod(_at("2019-04-23T11:10"), _at("2019-04-23T15:15"), np.nan, _NOTICE),
-        GainPeriod(_at("2019-01-18T15:00"), _at("2019-01-20"), np.nan, "Wu, GSICS meeting of 2019-03-06"),
+        GainPeriod(
+            _at("2019-01-18T15:00"), _at("2019-01-22T16:20"), np.nan, f"Wu, GSICS meeting of 2019-03-06; {_STEP}"
+        ),
+        GainPeriod(_at("2019-04-08"), _at("2019-04-09T20:30"), np.nan, _STEP),
     ),
     "goes17": (GainPeriod(0, _at("2019-04-27T15:40"), 0.938, "CIMSS satellite blog, post 33083"),),
 }
@@ -90,6 +94,14 @@ def abi_gain(name: str, seconds: IntArray) -> FloatArray:
     for period in _GAINS.get(satellite_name(name), ()):
         factor[(seconds >= period.start) & (seconds < period.end)] = period.factor
     return factor
+
+
+def file_gain(name: str, seconds: int, *paths: str) -> float:
+    """`abi_gain` for one file, whose name or location may tell that it was reprocessed."""
+    if any("RP_ABI-" in path or "RadF-Reproc" in path or "RadC-Reproc" in path for path in paths):
+        return 1.0
+    factors = [period.factor for period in _GAINS.get(name, ()) if period.start <= seconds < period.end]
+    return factors[-1] if factors else 1.0
 
 
 def post_launch_factor(name: str, seconds: int) -> float | None:

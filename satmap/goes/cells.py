@@ -1,6 +1,7 @@
 """Pixels to cell means, through an index that is built once per geometry and grid."""
 
 import threading
+from array import array
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from .netcdf.variables import NetCDF, Packing, Variable
 _CACHE_BYTES = 512 * 1024 * 1024
 _CACHE_ENTRIES = 1024
 _BAND_ROWS = 200
-_BATCH_PIXELS = 32_000_000
+_BATCH_PIXELS = 8_000_000
 """Bounds what is fetched at once, so that memory does not grow with the region."""
 _ONE_PIXEL = 2**48
 """More than twice the sum of a whole row of 32-bit counts."""
@@ -46,10 +47,12 @@ class CellIndex:
     last_column: IntArray
     """For each row of the image, the columns in use, the last not included; last < first if there are none."""
     footprint: float
+    pixels: NDArray[np.int32]
+    """How many make each cell; 1 for a cell outside the scene."""
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for runs in self.runs for part in runs)
+        return self.pixels.nbytes + sum(part.nbytes for runs in self.runs for part in runs)
 
     def batches(self, images: Sequence[Variable]) -> Iterator[list[Window]]:
         """Windows that hold every pixel in use, each of whole rows of chunks, grouped as they should be fetched."""
@@ -75,14 +78,24 @@ class CellIndex:
             yield from zip(batch, file.read(images, batch), strict=True)
 
 
+class Measured(NamedTuple):
+    """An image on a grid. The fields are those of `Scan`."""
+
+    values: NDArray[np.float32]
+    offset: NDArray[np.int16]
+    valid: float
+
+
 class IndexBuilder:
     """Collects a `CellIndex` from the places of an image's pixels, given in order of rows."""
 
     def __init__(self, grid: Grid, image_rows: int) -> None:
         self._grid, self._rows = grid, image_rows
-        self._seen = np.zeros(grid.shape[0] * grid.shape[1], bool)
+        self._pixels = np.zeros(grid.shape[0] * grid.shape[1], np.int32)
         self._first, self._last = np.full(image_rows, np.iinfo(np.int16).max), np.zeros(image_rows, int)
-        self._parts: list[Runs] = []
+        self._row_ends = np.zeros(image_rows + 1, np.int64)
+        # These grow in place. A list of parts and their concatenation would hold a continent's index twice.
+        self._fields = array("h"), array("h"), array("i")
         self._nearest: list[tuple[IntArray, IntArray, IntArray]] = []
 
     def add(self, top: int, left: int, lat: FloatArray, lon: FloatArray) -> None:
@@ -98,11 +111,14 @@ class IndexBuilder:
         cell = cells[rows, edges + 1]
         opens = np.flatnonzero(cell >= 0)
         if len(opens):
-            self._parts.append(self._runs(rows[opens] + top, edges[opens] + left, edges[opens + 1] + left, cell[opens]))
+            runs = self._runs(rows[opens] + top, edges[opens] + left, edges[opens + 1] + left, cell[opens])
+            self._row_ends += runs.row_ends
+            for field, part in zip(self._fields, runs[1:], strict=True):
+                field.frombytes(part.tobytes())
 
     def empty_cells(self) -> IntArray:
         """Flat numbers of the cells that hold no pixel centre so far."""
-        return np.flatnonzero(~self._seen)
+        return np.flatnonzero(self._pixels == 0)
 
     def fill(self, cells: IntArray, rows: IntArray, columns: IntArray) -> None:
         """Give each of these empty cells one pixel."""
@@ -110,17 +126,17 @@ class IndexBuilder:
 
     def build(self) -> CellIndex:
         runs = []
-        if self._parts:
-            row_ends, *rest = zip(*self._parts, strict=True)
-            runs.append(Runs(np.sum(row_ends, axis=0), *map(np.concatenate, rest)))
+        if self._row_ends[-1]:
+            runs.append(Runs(self._row_ends, *map(np.asarray, self._fields)))
         if any(len(rows) for rows, _, _ in self._nearest):
             rows, columns, cells = map(np.concatenate, zip(*self._nearest, strict=True))
             order = np.argsort(rows, kind="stable")
             runs.append(self._runs(rows[order], columns[order], columns[order] + 1, cells[order]))
-        return CellIndex(self._grid.shape, tuple(runs), self._first, self._last, float(self._seen.mean()))
+        footprint = float((self._pixels > 0).mean())
+        return CellIndex(self._grid.shape, tuple(runs), self._first, self._last, footprint, self._pixels.clip(1))
 
     def _runs(self, rows: IntArray, start: IntArray, stop: IntArray, cell: IntArray) -> Runs:
-        self._seen[cell] = True
+        np.add.at(self._pixels, cell, (stop - start).astype(np.int32))
         row_ends = np.searchsorted(rows, np.arange(self._rows + 1)).astype(np.int64)
         used = np.flatnonzero(np.diff(row_ends))
         self._first[used] = np.minimum(self._first[used], np.minimum.reduceat(start, row_ends[used]))
@@ -146,6 +162,10 @@ class CellMeans:
         """``factor * (mean - zero)`` in the variable's units; NaN where no pixel was valid."""
         scale, offset = factor * self._packing.scale, factor * (self._packing.offset - zero)
         return _means(self._sum, self._count, scale, offset).reshape(self._index.shape)
+
+    def valid(self) -> float:
+        """The share of a cell's pixels that were valid, averaged over the grid."""
+        return _mean_share(self._count, self._index.pixels)
 
 
 @numba.njit(cache=True, nogil=True)
@@ -190,6 +210,14 @@ def _means(sums: IntArray, numbers: IntArray, scale: float, offset: float) -> ND
     for cell in range(len(sums)):
         means[cell] = sums[cell] / numbers[cell] * scale + offset  # 0 / 0 is NaN
     return means
+
+
+@numba.njit(cache=True, nogil=True)
+def _mean_share(parts: IntArray, wholes: IntArray) -> float:
+    total = 0.0
+    for cell in range(len(parts)):
+        total += parts[cell] / wholes[cell]
+    return total / len(parts)
 
 
 class _Sized(Protocol):

@@ -11,12 +11,11 @@ from dataclasses import replace
 
 import netCDF4
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import FloatArray
 from ..grid import Grid
 from ..times import MINUTE
-from .cells import CellIndex, CellMeans, remember
+from .cells import CellIndex, CellMeans, Measured, remember
 from .errors import BadFile
 from .located import index_by_places
 from .names import header_satellite
@@ -59,7 +58,7 @@ class GridSatImage:
         key = self._lat.tobytes(), self._lon.tobytes(), grid
         return remember(key, lambda: index_by_places(grid, len(self._lat), self._blocks()))
 
-    def measure(self, grid: Grid, index: CellIndex) -> tuple[NDArray[np.float32], NDArray[np.int16]]:
+    def measure(self, grid: Grid, index: CellIndex) -> Measured:
         """Reflectance factor [%] and scan time of each cell."""
         value_packing = Packing.of_brightness(self._file, self.layers[0], 1.0)
         delay_packing = Packing.of(self._file, self.layers[1]).between(-_MAX_DELAY, _MAX_DELAY)
@@ -70,7 +69,8 @@ class GridSatImage:
             counts = delay_packing.counts(delay)
             values.add(window, value, (counts < delay_packing.low) | (counts > delay_packing.high))
             delays.add(window, delay)
-        return values.result(100), np.rint(np.nan_to_num(delays.result(MINUTE))).astype(np.int16)
+        offsets = np.rint(np.nan_to_num(delays.result(MINUTE))).astype(np.int16)
+        return Measured(values.result(100), offsets, values.valid())
 
     def _coordinate(self, name: str, size: int) -> FloatArray:
         variable = self._file.variable(name)

@@ -7,13 +7,12 @@ from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import FloatArray
 from ..grid import Grid, Window
 from ..times import MINUTE
 from .calibration import PRE_LAUNCH, SPACE_COUNT, imager_gain
-from .cells import CellIndex, CellMeans, remember
+from .cells import CellIndex, CellMeans, Measured, remember
 from .errors import BadFile
 from .fixed_grid import Projection
 from .located import index_by_places
@@ -54,7 +53,7 @@ class ImagerImage:
         key = shape, hashlib.sha256(self._samples.tobytes()).digest(), grid
         return remember(key, lambda: index_by_places(grid, shape[0], self._blocks()))
 
-    def measure(self, grid: Grid, index: CellIndex) -> tuple[NDArray[np.float32], NDArray[np.int16]]:
+    def measure(self, grid: Grid, index: CellIndex) -> Measured:
         """Reflectance factor [%] and scan time of each cell."""
         gain = imager_gain(self.identity.satellite, self.identity.start, self._degradation)
         # Lines that were lost on the way down hold count 0.
@@ -68,7 +67,7 @@ class ImagerImage:
                 raise BadFile("foreign: it does not hold 10-bit counts times 32; order 16 bits per pixel from CLASS")
             means.add(window, stored)
         offsets = cell_offsets(self._frame(), Projection(self.longitude), grid)
-        return means.result(gain / _SHIFT, SPACE_COUNT * _SHIFT), offsets
+        return Measured(means.result(gain / _SHIFT, SPACE_COUNT * _SHIFT), offsets, means.valid())
 
     def _start(self) -> int:
         """The frame's start, which is in the file's name too. ``time`` is that, rounded to a minute."""

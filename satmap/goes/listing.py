@@ -3,6 +3,7 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,9 @@ from ..grid import Grid
 from ..sun import Sun
 from .errors import BadFile, Unavailable
 from .fixed_grid import lattice
-from .names import as_text, parse_name
+from .names import as_text, parse_name, wrong_band
 from .satellites import satellite_longitude
-from .scan import Identity, Listing, ScanFile
+from .scan import INFRARED, VISIBLE, Identity, Listing, Product, ScanFile
 
 _TIMES_AT_ONCE = 2048
 
@@ -36,31 +37,41 @@ def select(
     end: int | None,
     grid: Grid,
     identify: Callable[[str, int], Identity],
+    wants_infrared: Callable[[Grid, int], bool],
 ) -> Listing:
     """Sort files, given by location and size, into scans, night and the useless.
 
     `identify` opens a file whose name is not one of NOAA's.
     """
-    listing, files = Listing(), []
+    files: list[ScanFile] = []
+    ignored, unwanted, any_visible = [], [], False
     for location, size in entries:
         name = as_text(os.path.basename(location))
         try:
             identity, unfit = parse_name(name) or (_identified(location, size, identify), None)
             satellite_longitude(identity.satellite, identity.start)  # refuses a date before the launch
         except (BadFile, Unavailable, InputError) as error:
-            listing.ignored.append((name, str(error)))
+            ignored.append((name, str(error)))
             continue
         if (start is not None and identity.start < start) or (end is not None and identity.start >= end):
             continue
         if unfit or not size:
-            listing.ignored.append((name, unfit or _why_empty(location)))
-        else:
-            files.append(ScanFile(location, name, size, **vars(identity)))
-    files.sort(key=lambda file: (file.start, file.product_rank, file.name, file.location))
+            ignored.append((name, unfit or _why_empty(location)))
+            continue
+        file = ScanFile(location, name, size, **vars(identity))
+        bands = (VISIBLE, *INFRARED) if file.product_rank == Product.MCMIP else (file.band,)
+        files += [replace(file, band=band) for band in bands if band == VISIBLE or wants_infrared(grid, file.start)]
+        if VISIBLE in bands:
+            any_visible = True
+        elif not wants_infrared(grid, file.start):
+            unwanted.append(
+                (name, f"{wrong_band(file.band, VISIBLE)}; --bands all adds this one to a store that has it")
+            )
+    files.sort(key=lambda file: (file.start, file.product_rank, file.name, file.location, file.band))
     lit = sunlit(grid, np.array([file.start for file in files], np.int64))
-    listing.files = [file for file, by_day in zip(files, lit, strict=True) if by_day]
-    listing.night = len(files) - len(listing.files)
-    listing.ignored.sort()
+    listing = Listing.of([file for file, by_day in zip(files, lit, strict=True) if by_day])
+    listing.night = sum(file.band == VISIBLE for file in files) - len(listing.files)
+    listing.ignored = sorted(ignored if any_visible else ignored + unwanted)
     return listing
 
 

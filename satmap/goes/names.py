@@ -7,7 +7,7 @@ from datetime import datetime
 from ..errors import InputError
 from .errors import BadFile
 from .satellites import satellite_name
-from .scan import Identity, Product
+from .scan import INFRARED, VISIBLE, Identity, Product
 
 ABI_PRODUCTS = {"L1b-Rad": Product.L1B, "L2-CMIP": Product.CMIP, "L2-MCMIP": Product.MCMIP}
 
@@ -15,6 +15,7 @@ _ABI = re.compile(
     r"ABI-(?P<product>L\w+-\w+?)(?P<sector>F|C|M[12])-M\d(?:C(?P<band>\d\d))?_(?P<satellite>G\d\d)"
     r"_s(?P<start>\d{13})\d_e\d{14}_c(?P<created>\d{13})\d"
 )
+_OTHER_BAND = re.compile(r"-M\dC(?!02|05|13)\d\d_G\d\d_s[^/]*$")
 _CLASS = re.compile(r"(?P<satellite>goes\d\d)\.(?P<day>\d{4}\.\d{3})\.(?P<time>\d{6})\.BAND_(?P<band>\d\d)")
 _GRIDSAT = re.compile(r"GridSat-(?P<domain>GOES|CONUS)\.(?P<satellite>goes\d\d)\.(?P<time>\d{4}\.\d\d\.\d\d\.\d{4})\.")
 
@@ -37,6 +38,11 @@ def parse_name(name: str) -> tuple[Identity, str | None] | None:
     except ValueError:
         pass
     return None
+
+
+def is_other_band(key: str) -> bool:
+    """Whether this is the file of one of the thirteen ABI bands that are never read."""
+    return bool(_OTHER_BAND.search(key))
 
 
 def as_text(path: str) -> str:
@@ -68,7 +74,10 @@ def ordinal_time(stamp: str) -> int:
 def _abi(found: re.Match[str]) -> tuple[Identity, str | None]:
     product = ABI_PRODUCTS.get(found["product"])
     start, created = ordinal_time(found["start"]), ordinal_time(found["created"])
-    identity = Identity(start, satellite_name(found["satellite"]), found["sector"], product or Product.L1B, created)
+    band = int(found["band"] or VISIBLE)
+    identity = Identity(
+        start, satellite_name(found["satellite"]), found["sector"], product or Product.L1B, created, band
+    )
     if product is None:
         return identity, f"foreign: the product ABI-{found['product']} holds no visible image"
-    return identity, wrong_band(int(found["band"] or 2), 2)
+    return identity, None if band in INFRARED else wrong_band(band, VISIBLE)

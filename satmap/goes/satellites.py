@@ -1,7 +1,7 @@
 """The GOES satellites: names, where each stood, and which one served East and West."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -36,6 +36,7 @@ SLOTS = {
 """The hand-overs of the ABI era."""
 
 
+@lru_cache(maxsize=64)
 def satellite_name(text: str) -> str:
     """``goes16`` from any of ``goes16``, ``GOES-16``, ``G16`` or ``16``."""
     found = re.fullmatch(r"(?:goes|g)?[-_ ]?0?([0-9]{1,2})", text.strip().lower())

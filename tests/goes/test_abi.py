@@ -139,6 +139,29 @@ def test_level_2_files_give_the_same_reflectance(crop, tmp_path, product, names)
     assert Source(path).list(None, None, BOX).files[0].product_rank == (2 if "MCMIP" in product else 1)
 
 
+@pytest.mark.parametrize("product", ["L1b", "CMIP"])
+@pytest.mark.parametrize("encoding", [None, {}, {"dtype": "int32", "scale_factor": 1e-5, "_FillValue": -(2**31)}])
+def test_saturated_pixels_are_left_out_however_they_were_saved(crop, tmp_path, product, encoding):
+    path, name = tmp_path / crop.name, "Rad" if product == "L1b" else "CMI"
+    lat, lon, values = abi_pixels(crop)
+    with netCDF4.Dataset(resave(crop, path, rename={"Rad": name}), "a") as file:
+        image = file[name]
+        image.set_auto_maskandscale(False)
+        if product == "CMIP":
+            image[:] = np.rint(values / 100 / 0.00031746)
+            image.setncatts({"scale_factor": 0.00031746, "add_offset": 0.0, "valid_range": np.int16([0, 4095])})
+            image.delncattr("_FillValue")
+        image[:200] = image.valid_range[1]
+    if encoding is not None:
+        whole = xr.load_dataset(path, decode_times=False)
+        whole[name].encoding = encoding
+        whole.to_netcdf(path)
+    values[:200] = np.nan
+    scan = read(path, BOX)
+    assert_allclose(scan.reflectance, binned(BOX, lat, lon, values), atol=0.016)
+    assert scan.valid == pytest.approx(np.isfinite(scan.reflectance).mean(), abs=0.02) and scan.valid < 0.8
+
+
 @pytest.mark.parametrize(
     "how",
     [

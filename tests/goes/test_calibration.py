@@ -53,6 +53,17 @@ def test_abi_gain_by_date():
     assert (abi_gain("goes19", seconds) == 1).all()
 
 
+@pytest.mark.parametrize("mended", ["2019-01-22T16:20", "2019-04-09T20:30"])
+def test_the_scans_that_are_too_bright_at_desert_rock_are_rejected(data, mended):
+    series = pd.read_csv(data / "sites/desert-rock-2019-goes16.csv", index_col=0, parse_dates=True).iloc[:, 0]
+    seconds = to_seconds(series.index)
+    clear_day = np.interp(seconds + 4 * 86400, seconds, series)
+    before, after = ((seconds > at(mended) + a) & (seconds < at(mended) + b) for a, b in ((-2400, -600), (0, 1800)))
+    assert np.median((series / clear_day)[before]) > 1.08 * np.median((series / clear_day)[after])
+    gain = abi_gain("goes16", seconds)
+    assert np.isnan(gain[before]).all() and (gain[after] == 0.9308).all()
+
+
 def test_the_gain_closes_the_step_in_the_desert_rock_record(data):
     series = pd.read_csv(data / "sites/desert-rock-2019-goes16.csv", index_col=0, parse_dates=True).iloc[:, 0]
     corrected = series * abi_gain("goes16", to_seconds(series.index))

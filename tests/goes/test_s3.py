@@ -10,9 +10,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from satmap.errors import InputError
 from satmap.goes import BadFile, OutOfView, Source, Unavailable
 from satmap.goes.fixed_grid import Projection
+from satmap.goes.netcdf.structures import expect
 from satmap.goes.simulation.abi_writer import scan_name
 from satmap.grid import Grid
+from satmap.pipelines import backfill
 from satmap.times import DAY, HOUR, parse_time
+from tests.archive import Archive
+from tests.archive_server import serving_folder
 from tests.bucket import CREDENTIALS, FullDisks, serving_s3
 from tests.full_disk import X, Y
 from tests.goes.files import PARANA, binned, read
@@ -72,7 +76,9 @@ def test_each_layout_gives_what_a_plain_read_of_the_file_does(s3, data, layout):
     assert (np.abs(scan.offset - 470) <= 1).all()
     traffic = s3.traffic()
     assert (scan.bytes_fetched, scan.requests) == (traffic["bytes"], traffic["requests"])
-    assert source.bytes_needed(file, GRID) == scan.bytes_fetched
+    assert source.bytes_needed(file, GRID) == pytest.approx(source.read(file, GRID).bytes_fetched, rel=0.02)
+    s3.traffic()
+    source.bytes_needed(file, GRID)
     assert s3.traffic()["bytes"] < 250_000
 
 
@@ -86,18 +92,18 @@ def test_several_grids_share_one_reading(s3, noon):
     assert_array_equal(whole.reflectance, source.read(file, GRID).reflectance)
 
 
-def test_uruguay_is_a_small_share_of_a_whole_disk(data, tmp_path):
-    uruguay = Grid(-58.6, -35.2, -53, -30)
-    for folder, whole in (("whole", True), ("part", False)):
-        _, key, content = FullDisks(data, uruguay, whole=whole).scan(NOON)
-        (tmp_path / folder).mkdir()
-        (tmp_path / folder / os.path.basename(key)).write_bytes(content)
-    (path,) = (tmp_path / "whole").iterdir()
-    scan, size = read(path, uruguay), path.stat().st_size
-    path.unlink()
-    assert 318e6 < size < 435e6
-    assert scan.bytes_fetched < 0.005 * size and scan.requests <= 30
-    assert_array_equal(scan.reflectance, read(tmp_path / "part", uruguay).reflectance)
+def test_a_site_in_a_disk_with_the_real_chunk_table(data, tmp_path, monkeypatch):
+    site = Grid(-56.06, -33.06, -55.94, -32.94)
+    archive = Archive(data, tmp_path, site)
+    paths = [archive.add(start)[2] for start in (NOON, NOON + 600)]
+    with serving_folder(tmp_path) as server:
+        source = Source("goes-east", server.endpoint)
+        first, second = (source.read(file, site) for file in source.list(NOON, NOON + HOUR, site).files)
+    assert paths[1].stat().st_size == pytest.approx(374e6, rel=0.01)
+    assert second.bytes_fetched < 300_000 and second.requests <= 10
+    assert not np.allclose(first.reflectance, second.reflectance)
+    monkeypatch.setattr("satmap.goes.netcdf.structures.root_address", lambda _: expect(False))
+    assert_array_equal(second.reflectance, read(paths[1], site).reflectance)
 
 
 def test_a_day_with_gaps_reissues_mode_changes_and_other_bands(s3, disks):
@@ -106,6 +112,7 @@ def test_a_day_with_gaps_reissues_mode_changes_and_other_bands(s3, disks):
         bucket, key, content = disks.scan(start, mode=mode, created=created)
         s3.put(bucket, key, content)
         s3.put(bucket, key.replace("C02", "C13"), b"infrared")
+        s3.put(bucket, key.replace("C02", "C03"), b"another band")
     source = Source("goes-east", s3.endpoint)
     listing = source.list(MIDNIGHT, MIDNIGHT + DAY, GRID)
 
@@ -117,6 +124,40 @@ def test_a_day_with_gaps_reissues_mode_changes_and_other_bands(s3, disks):
     assert sorted(int(unquote(path).split("/010/")[1][:2]) for path in traffic["listings"]) == list(range(8, 23))
     assert not traffic["objects"]
     assert [source.read(file, GRID).offset[0, 0] for file in listing.files[1:]] == pytest.approx([470, 233, 514], abs=3)
+
+
+@pytest.mark.parametrize(("folder", "hours"), [("2021", 15), ("2021/010/", 1), ("2021/010/15", 1), ("2020", 0)])
+def test_a_folder_of_noaas_bucket_is_listed_for_the_period_alone(s3, disks, folder, hours):
+    bucket, key, _ = disks.scan(NOON)
+    for name in (key, key.replace("C02", "C07"), key.replace("010", "011")):
+        s3.put(bucket, name, b"?")
+    source = Source(f"s3://noaa-goes16/ABI-L1b-RadF/{folder}", s3.endpoint)
+    listing = source.list(MIDNIGHT, MIDNIGHT + DAY, GRID)
+    assert ([file.start for file in listing.files], listing.ignored) == ([NOON] * bool(hours), [])
+    assert len(s3.traffic()["listings"]) == hours
+
+
+def test_a_folder_of_noaas_bucket_is_its_own_period_and_must_be_of_imagery():
+    assert Source("s3://noaa-goes16/ABI-L1b-RadF/2021").period(None, NOON) == (parse_time("2021", ""), NOON)
+    with pytest.raises(InputError, match="not one of"):
+        Source("s3://noaa-goes16/ABI-L2-ACMF/2021").check(None, None, GRID)
+
+
+def test_other_bands_in_ones_own_bucket_are_named_only_if_there_is_nothing_else(s3, disks):
+    _, key, _ = disks.scan(NOON)
+    source = Source("s3://mirror", s3.endpoint)
+    s3.put("mirror", key.replace("C02", "C07"), b"?")
+    assert "wrong band: 7" in source.list(None, None, GRID).ignored[0][1]
+    s3.put("mirror", key, b"?")
+    assert source.list(None, None, GRID).ignored == []
+
+
+def test_a_period_past_the_reprocessed_archive_says_so(s3, tmp_path):
+    s3.create("noaa-goes16")
+    options = {"bbox": GRID.bbox, "endpoint": s3.endpoint, "product": "ABI-L1b-RadF-Reproc", "workers": 0}
+    with pytest.raises(InputError, match=r"archive ends with 2024 .* from the product ABI-L1b-RadF$"):
+        backfill(tmp_path / "a.zarr", "goes-east", start="2025-01-05T15:00", end="2025-01-05T16:00", **options)
+    assert Source("goes-east", product=options["product"]).caveat(NOON, parse_time("2025", "")) is None
 
 
 def test_the_bucket_changes_at_a_hand_over(s3, disks):

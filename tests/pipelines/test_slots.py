@@ -1,6 +1,8 @@
 from dataclasses import replace
 from itertools import permutations
 
+import pytest
+
 from satmap.goes import ScanFile
 from satmap.grid import Grid
 from satmap.pipelines.slots import entry_for, fill_slot
@@ -14,7 +16,7 @@ def file(name, start=20, satellite="goes16", sector="F", product=0, created=600)
     return ScanFile(f"s3://scans/{name}", name, 1, T + start, satellite, sector, product, T + created)
 
 
-def fill(batches, footprints):
+def fill(batches, footprints, valid=None):
     """The winner after each batch is offered in turn, and the files that were opened."""
     held, opened = None, []
 
@@ -22,7 +24,8 @@ def fill(batches, footprints):
         opened.append(file.name)
         if footprints.get(file.name, 1) is None:
             return entry_for(file, Status.REJECTED, "corrupt"), None
-        return replace(entry_for(file, Status.USED), footprint=footprints.get(file.name, 1)), "scan"
+        shares = {"footprint": footprints.get(file.name, 1), "valid": (valid or {}).get(file.name)}
+        return replace(entry_for(file, Status.USED), **shares), "scan"
 
     for batch in batches:
         held = next((e for e in fill_slot(held, batch, None, GRID, read)[0] if e.status == Status.USED), None)
@@ -44,6 +47,22 @@ def test_the_winner_does_not_depend_on_the_order_of_arrival():
         for order in permutations(RANKED[best : best + 4]):
             assert fill([[file] for file in order], {"part": 0.4})[0] == RANKED[best].name
             assert fill([order], {"part": 0.4})[0] == RANKED[best].name
+
+
+@pytest.mark.parametrize("bucket", ["scans", "noaa-goes16"])
+@pytest.mark.parametrize(
+    ("valid", "winner"),
+    [
+        ({"reissued": 0.7}, "first issue"),
+        ({"reissued": 0.99999}, "first issue"),
+        ({"reissued": 0.7, "first issue": 0.8}, "cmip"),
+        ({"reissued": 0.99999, "first issue": 0.99999}, "reissued"),
+        ({"reissued": 0.2, "first issue": 0.3, "cmip": 0.1, "later": 0.25}, "first issue"),
+    ],
+)
+def test_the_scan_with_more_valid_pixels_wins_in_any_order(bucket, valid, winner):
+    for order in permutations(replace(file, location=f"s3://{bucket}/{file.name}") for file in RANKED[:4]):
+        assert fill([[file] for file in order], {}, valid)[0] == fill([order], {}, valid)[0] == winner
 
 
 def test_losers_are_not_opened():

@@ -52,13 +52,16 @@ def assemble(
     window: Window,
     chunks: Iterable[Chunk],
     fetched: Mapping[Range, memoryview],
+    fill: Any = None,
 ) -> NDArray[Any]:
-    """The pixels of a window, from the stored bytes of the chunks that cover it."""
+    """The pixels of a window, from the stored bytes of the chunks that cover it. `fill` goes where they do not."""
     assert image.chunks
     rows, columns = window
     height, width = image.chunks[-2:]
     depth = image.dtype.itemsize
     pixels = np.empty((rows.stop - rows.start, columns.stop - columns.start), image.dtype)
+    if fill is not None:
+        pixels[...] = fill
     for (top, left), span, skipped in chunks:
         applied = [kind for number, kind in enumerate(filters) if not skipped >> number & 1]
         try:

@@ -79,9 +79,6 @@ class ClassicFile:
         for _, columns in windows:
             yield [image.columns(next(parts), columns) for image in images]
 
-    def close(self) -> None:
-        """Nothing is held open."""
-
     def _take(self, count: int) -> bytes:
         start, self._at = self._at, self._at + count + -count % 4
         if self._at > self._blob.size:

@@ -1,4 +1,4 @@
-"""netCDF-4, read by byte ranges: h5py parses the header and finds the chunks, which are fetched and inflated here.
+"""Any netCDF-4 file, by byte ranges: h5py parses the header and finds the chunks, which are inflated here.
 
 h5py holds one lock for the whole process. It only ever sees a `BlockCache`, so no thread waits on a disk or a network
 while holding it, and inflating runs outside it too.
@@ -19,14 +19,13 @@ from ..errors import BadFile
 from .blocks import BlockCache
 from .chunk_search import H5PY_ERRORS, ChunkSearch
 from .chunks import Chunk, Origin, assemble, can_decode, origins
-from .ranges import Range, read_ranges
-from .variables import Variable
-
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
-MAX_CHUNK_BYTES = 256 * 1024 * 1024
+from .ranges import Blob, Range, read_ranges
+from .structures import SIGNATURE
+from .variables import MAX_CHUNK_BYTES, Variable
 
 _READ_AHEAD = 32 * 1024
 """A header's parts lie together, so a miss in it fetches this much more."""
+_TAIL = 128 * 1024
 _CHECKSUMMED = 2
 """From this version of the superblock on, HDF5 rejects a piece of header made of zeros; before, it might keep one."""
 
@@ -46,8 +45,9 @@ class _Storage:
 class Hdf5File:
     """A `NetCDF` in the netCDF-4 format."""
 
-    def __init__(self, cache: BlockCache) -> None:
-        self._cache = cache
+    def __init__(self, blob: Blob) -> None:
+        self._cache = BlockCache(blob)
+        self._cache.load([(0, _READ_AHEAD), (blob.size - _TAIL, blob.size)])
         self._file: h5py.File | None = None
         self._nodes: dict[str, Any] = {}
         self._variables: dict[str, Variable | None] = {}

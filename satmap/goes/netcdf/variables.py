@@ -7,13 +7,14 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import BoolArray, IntArray
+from ...arrays import BoolArray, FloatArray, IntArray
 from ...grid import Window
 from ..errors import BadFile
 from .ranges import Range
 
 MAX_SIDE = 25_000
 """Most rows or columns in an image. The largest that GOES makes, an ABI full disk, has 21,696."""
+MAX_CHUNK_BYTES = 256 * 1024 * 1024
 
 INVALID = np.iinfo(np.int32).min
 """The count of a pixel that holds nothing."""
@@ -22,6 +23,9 @@ _FLOAT_STEP = 2.0**-15
 _FLOAT_LIMIT = 2**31 - 2**10
 _BELOW_BLACK = -0.02
 """Noise never gives a lower reflectance factor, but bytes that were zeroed do: an L1b count of 0 is -0.04."""
+_PAST_CLOUD = 1.1
+_HALF_COUNT = 1e-4
+"""Of 12 bits, as a share of the whole range: a saturated pixel that was packed anew is still this near its value."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +66,6 @@ class NetCDF(Protocol):
     def read(self, images: Sequence[Variable], windows: Sequence[Window]) -> Iterator[list[NDArray[Any]]]:
         """For each window, the stored values of each image. All their bytes are fetched together."""
 
-    def close(self) -> None: ...
-
 
 @dataclass(frozen=True)
 class Packing:
@@ -78,6 +80,13 @@ class Packing:
     high: int
     fills: tuple[float, ...]
     unsigned: bool = False
+    gap: tuple[int, int] | None = None
+    """The first and last of some more counts that are invalid."""
+
+    @classmethod
+    def of_floats(cls) -> "Packing":
+        """That of plain numbers, with NaN for none."""
+        return cls(_FLOAT_STEP, 0.0, -_FLOAT_LIMIT, _FLOAT_LIMIT, ())
 
     @classmethod
     def of(cls, file: NetCDF, image: Variable) -> "Packing":
@@ -94,8 +103,8 @@ class Packing:
         return cls(scale, offset, 0, _FLOAT_LIMIT, tuple(fill + wrap * (-wrap < fill < 0) for fill in fills), True)
 
     @classmethod
-    def of_brightness(cls, file: NetCDF, image: Variable, white: float) -> "Packing":
-        """That of an image in which a reflectance factor of 1 has the value `white`.
+    def of_brightness(cls, file: NetCDF, image: Variable, white: float, ceiling: float | None = None) -> "Packing":
+        """That of an image in which a reflectance factor of 1 has the value `white`, and a saturated pixel `ceiling`.
 
         xarray and NCO leave ``valid_range`` as it was when they pack an image anew, where it would cut off the clouds.
         It holds only if it still runs from black to white.
@@ -107,14 +116,25 @@ class Packing:
             high += 256**image.dtype.itemsize * (packing.unsigned and high < 0)
             darkest, brightest = (count * packing.scale + packing.offset for count in (low, high))
             if darkest < 0.01 * white and brightest > 0.99 * white:
-                packing = replace(packing, low=low, high=high)
-        return packing.between(_BELOW_BLACK * white, np.inf)
+                # A top count just past white is reached by bright cloud; one well past it, by a fault or a glint.
+                saturates = ceiling is not None and brightest > _PAST_CLOUD * white
+                packing = replace(packing, low=low, high=high - saturates)
+        packing = packing.between(_BELOW_BLACK * white, np.inf)
+        if ceiling is not None:
+            near = packing.between(ceiling * (1 - _HALF_COUNT), ceiling * (1 + _HALF_COUNT))
+            packing = replace(packing, gap=(near.low, near.high) if near.low <= near.high else None)
+        return packing
 
     def between(self, least: float, most: float) -> "Packing":
         """This packing, with the values outside a range invalid too."""
         low, high = np.sort(np.rint((np.array([least, most]) - self.offset) / self.scale))
         low, high = np.clip([low, high], -_FLOAT_LIMIT, _FLOAT_LIMIT)
         return replace(self, low=max(self.low, int(low)), high=min(self.high, int(high)))
+
+    def values(self, stored: NDArray[Any]) -> FloatArray:
+        """Unpacked values, NaN where invalid."""
+        counts = self.counts(stored)
+        return np.where((counts >= self.low) & (counts <= self.high), counts * self.scale + self.offset, np.nan)
 
     def counts(self, stored: NDArray[Any], reject: BoolArray | None = None) -> IntArray:
         """Counts, of which every one that is invalid or in `reject` is below `low` or above `high`."""
@@ -127,13 +147,15 @@ class Packing:
             if self.unsigned:
                 stored = stored.view(stored.dtype.str.replace("i", "u"))
             fills = [fill for fill in self.fills if self.low <= fill <= self.high]
-            if stored.dtype == np.uint16 and reject is None and not fills:
+            if stored.dtype == np.uint16 and reject is None and not (fills or self.gap):
                 return np.ascontiguousarray(stored)
             counts = stored.astype(np.int32, order="C")
             if stored.dtype.itemsize > 2:
                 counts[counts != stored] = INVALID
             for fill in fills:
                 counts[counts == fill] = INVALID
+        if self.gap:
+            counts[(counts >= self.gap[0]) & (counts <= self.gap[1])] = INVALID
         if reject is not None:
             counts[reject] = INVALID
         return counts
