@@ -1,80 +1,199 @@
-"""What a region costs from a full-disk file in a bucket: bytes, requests, and the effect of a distant server.
+"""What a backfill from a distant bucket costs, beside inflating the same chunks and fetching the same bytes.
 
-    python -m benchmarks.remote [--region uruguay]
+    python -m benchmarks.remote site|uruguay|bands|continent [--days N] [--against OTHER_SATMAP]
 
-The files are full-size and built from the real scene. They lie in moto on loopback, behind a proxy that counts the
-bytes, adds the latency, and repeats moto's answers from memory so that moto's own speed hides nothing.
+The scans are those of `tests.archive`, ten minutes apart, served on loopback with 50 ms added to each request. The
+server shares the cores. `--against` runs another release's ``satmap`` on them too, and compares the reflectance.
 """
 
 import argparse
+import asyncio
+import os
+import subprocess
 import sys
+import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
 
-from satmap.goes import Source
-from satmap.grid import Grid
+import deflate
+import h5py
+import numpy as np
+import obstore
+import xarray as xr
+from obstore.store import S3Store
+
+from satmap.goes.abi import AbiImage
+from satmap.goes.listing import sunlit
+from satmap.goes.netcdf import with_file
+from satmap.goes.netcdf.ranges import LocalFile
+from satmap.grid import Grid, box_text
 from satmap.regions import REGIONS
-from satmap.times import HOUR, parse_time
-from tests.bucket import FullDisks, serving_s3
+from satmap.store.layout import SLOT
+from satmap.times import DAY, HOUR, iso, parse_time
+from tests.archive import TILE, Archive
+from tests.archive_server import serving_folder
 from tests.conftest import DATA
+from tests.pipelines.conftest import COMMAND
 
-IN_FLIGHT = 16
 LATENCY = 0.05
-MAX_SHARE = 0.015
-MIN_THROUGHPUT = 0.5
-START = parse_time("2021-01-10T15:00:20", "start")
+START = parse_time("2024-03", "")
+SITE = Grid(-57.96, -31.32, -57.84, -31.2)
+"""Salto's cell and its neighbours."""
+SCANS_A_YEAR = 365 * 73
+WORKERS, IN_FLIGHT = 2, 192
 
 
-def throughput(source, file, grid, scans):
-    """Scans a second, and CPU seconds a scan. Nothing of a file is kept between reads, so one file can serve."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    with ThreadPoolExecutor(IN_FLIGHT) as pool:
-        for _ in pool.map(lambda _: source.read(file, grid).requests, range(scans)):
-            pass
-    return scans / (time.perf_counter() - wall), (time.process_time() - cpu) / scans
+@dataclass
+class Run:
+    store: Path
+    scans: int
+    wall: float
+    cpu: float
+    memory: float
+    """Of the largest process [MB]."""
+    traffic: dict
+
+    def __str__(self):
+        requests, size = (self.traffic[name] / self.scans for name in ("requests", "bytes"))
+        return (
+            f"{self.scans:,} scans in {self.wall:.0f} s; for each, {requests:.1f} requests, {size / 1e3:,.0f} kB and "
+            f"{self.cpu / self.scans * 1e3:.1f} ms of CPU (the server {self.traffic['cpu'] / self.scans * 1e3:.1f}); "
+            f"{self.memory:.0f} MB in a process"
+        )
 
 
-def measure(s3, grid, layout, scans):
-    """Print one layout's figures; give the share of the file fetched and the throughput kept under latency."""
-    s3.reset()
-    disks = FullDisks(DATA, grid, layout, whole=True)
-    s3.put(*disks.scan(START))
-    source = Source("goes-east", s3.endpoint, disks.product)
-    (file,) = source.list(START, START + HOUR, grid).files
-    s3.faults(cache=True)
-    s3.traffic()
-    source.read(file, grid)
-    traffic = s3.traffic()
+class Bench:
+    def __init__(self, folder, server, grid, times, bands=(2,)):
+        self.folder, self.server, self.grid = folder, server, grid
+        self.archive, self.times = Archive(DATA, folder, grid, bands), times[sunlit(grid, times)]
+        self.paths = [self.archive.add(start)[2] for start in self.times.tolist()]
 
-    # The two cases take turns, and the best of each counts, so that other work on the machine weighs on both alike.
-    runs = {0.0: [], LATENCY: []}
-    for latency in list(runs) * 3:
-        s3.faults(cache=True, latency=latency)
-        runs[latency].append(throughput(source, file, grid, scans))
-    (near, cpu), (far, _) = max(runs[0.0]), max(runs[LATENCY])
-    share = traffic["bytes"] / file.size
-    print(
-        f"{layout:8} {file.size / 1e6:8.0f} {traffic['bytes'] / 1e6:11.2f} {share:7.2%} {traffic['requests']:9}"
-        f" {cpu * 1e3:7.0f} {near:8.1f} {far:10.1f} {far / near:6.2f}"
-    )
-    return share, far / near
+    def backfill(self, end, *options, command=COMMAND):
+        """The whole command, from its start to the monthly means."""
+        store = Path(tempfile.mkdtemp(dir=self.folder), "store.zarr")
+        source = "--source", "goes-east", "--endpoint", self.server.endpoint, f"--bbox={box_text(self.grid.bbox)}"
+        period = "--start", iso(START), "--end", iso(end), "--workers", str(WORKERS)
+        self.server.traffic()
+        began = time.monotonic()
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": self.folder}
+        _, status, usage = os.wait4(
+            subprocess.Popen([*command, "backfill", store, *source, *period, *options], **quiet).pid, 0
+        )
+        assert not status, "the backfill failed"
+        cost = time.monotonic() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
+        return Run(store, int((self.times < end).sum()), *cost, self.server.traffic())
+
+    def inflating(self):
+        """CPU seconds for the pixels and flags under the grid in one scan, over a sample of the scans."""
+        chunks, sample = [], self.paths[:: max(len(self.paths) // 73, 1)]
+        origins = tiles_in_use(self.paths[0], self.grid)
+        for path in sample:
+            with h5py.File(path) as file:
+                for name, depth in (("Rad", 2), ("DQF", 1)):
+                    stored = (file[name].id.read_direct_chunk(origin)[1] for origin in origins)
+                    chunks += [(chunk, depth * TILE * TILE) for chunk in stored]
+        began = time.process_time()
+        for chunk in chunks:
+            deflate.zlib_decompress(*chunk)
+        return (time.process_time() - began) / len(sample)
+
+    def fetching(self, run):
+        """Seconds and CPU seconds for one scan, to make a run's requests with nothing else to do or to wait for."""
+        store = S3Store(
+            "noaa-goes16", endpoint=self.server.endpoint, skip_signature=True, client_options={"allow_http": True}
+        )
+        ranges = iter(run.traffic["ranges"])
+
+        async def fetch():
+            for path, start, end in ranges:
+                await obstore.get_range_async(store, path.removeprefix("/noaa-goes16/"), start=start, end=end)
+
+        async def together():
+            await asyncio.gather(*(fetch() for _ in range(IN_FLIGHT)))
+
+        wall, cpu = time.monotonic(), time.process_time()
+        asyncio.run(together())
+        return (time.monotonic() - wall) / run.scans, (time.process_time() - cpu) / run.scans
+
+    def against(self, other, end, ours):
+        """Another release's run, which must give the same reflectance."""
+        theirs = self.backfill(end, command=[other])
+        print(f"The other release: {theirs}")
+        period = slice(*(np.datetime64(time, "s") for time in (START, end)))
+        stores = (xr.open_zarr(run.store, group="reflectance", chunks=None).sel(time=period) for run in (ours, theirs))
+        xr.testing.assert_equal(*(store[["reflectance_factor", "scan_offset"]] for store in stores))
+        print(f"The same reflectance to the bit, for {ours.cpu / theirs.cpu:.2f} of its CPU")
+        return theirs
+
+
+def tiles_in_use(path, grid):
+    """First row and column of each chunk that holds a pixel of the grid."""
+    blob = LocalFile(str(path), path.stat().st_size)
+    index = with_file(blob, None, lambda file: AbiImage(file, "").index(grid))
+    rows = np.flatnonzero(index.last_column > index.first_column)
+    spans = zip(rows // TILE, index.first_column[rows] // TILE, (index.last_column[rows] - 1) // TILE, strict=True)
+    return {(int(row) * TILE, column * TILE) for row, first, last in set(spans) for column in range(first, last + 1)}
+
+
+def site(bench, end, other):
+    short, run = bench.backfill(START + 2 * DAY), bench.backfill(end)
+    wall, cpu = ((getattr(run, name) - getattr(short, name)) / (run.scans - short.scans) for name in ("wall", "cpu"))
+    year, (fetch_wall, fetch_cpu) = run.wall + wall * (SCANS_A_YEAR - run.scans), bench.fetching(run)
+    print(f"One site: {run}\nEach further scan: {wall * 1e3:.1f} ms, {cpu * 1e3:.1f} ms of CPU")
+    print(f"Fetching alone: {fetch_wall * 1e3:.1f} ms, {fetch_cpu * 1e3:.1f} ms of CPU")
+    print(f"Inflating alone: {bench.inflating() * 1e3:.2f} ms of CPU")
+    print(f"A year, scaled from that: {year:.0f} s (target 180), {wall / fetch_wall:.1f} times as long as fetching")
+    if other:
+        bench.against(other, end, run)
+    return year <= 180 and run.traffic["bytes"] <= 300e3 * run.scans and run.traffic["requests"] <= 6 * run.scans
+
+
+def uruguay(bench, end, other):
+    run = bench.backfill(end)
+    inflating, (_, fetching) = bench.inflating(), bench.fetching(run)
+    ratio = run.cpu / run.scans / inflating
+    print(f"Uruguay: {run}\nInflating alone: {inflating * 1e3:.1f} ms of CPU; fetching alone: {fetching * 1e3:.1f} ms")
+    print(f"The whole chain takes {ratio:.1f} times the CPU of inflating (target 3)")
+    return (not other or run.cpu <= bench.against(other, end, run).cpu / 2) and ratio <= 3
+
+
+def bands(bench, end, other):
+    visible, every = (bench.backfill(end, "--bands", choice) for choice in ("visible", "all"))
+    added = every.traffic["bytes"] / visible.traffic["bytes"] - 1
+    print(f"Visible: {visible}\nAll bands: {every}\nThe bands add {added:.0%} to the bytes (target 60 %)")
+    return added <= 0.6
+
+
+def continent(bench, end, other):
+    runs = [bench.backfill(end, "--bands", choice) for choice in ("visible", "all")]
+    print(f"Visible: {runs[0]}\nAll bands: {runs[1]}\nInflating band 2 alone: {bench.inflating():.2f} s; target 700 MB")
+    if other:
+        bench.against(other, end, runs[0])
+    return max(run.memory for run in runs) < 700
+
+
+CASES = {
+    "site": (site, SITE, 31, (2,)),
+    "uruguay": (uruguay, Grid(*REGIONS["uruguay"]), 31, (2,)),
+    "bands": (bands, Grid(*REGIONS["uruguay"]), 6, (2, 5, 13)),
+    "continent": (continent, Grid(*REGIONS["south-america"]), 1, (2, 5, 13)),
+}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--region", default="uruguay", choices=REGIONS)
-    parser.add_argument("--scans", type=int, default=96, help="reads in each timed run")
+    parser.add_argument("case", choices=CASES)
+    parser.add_argument("--days", type=int)
+    parser.add_argument("--against", metavar="OTHER_SATMAP")
     options = parser.parse_args()
-    grid = Grid(*REGIONS[options.region])
-    print(f"{options.region}: {grid}; one process, {IN_FLIGHT} scans in flight")
-    print(f"layout    file MB  fetched MB   share  requests  CPU ms  scans/s  at +{LATENCY * 1e3:.0f} ms  ratio")
-    with serving_s3() as s3:
-        share, kept = measure(s3, grid, "tiles", options.scans)
-        measure(s3, grid, "strips", options.scans)
-    if options.region != "uruguay":
-        return 0
-    print(f"Targets for tiles: share at most {MAX_SHARE:.1%}, ratio at least {MIN_THROUGHPUT}")
-    return int(share > MAX_SHARE or kept < MIN_THROUGHPUT)
+    measure, grid, days, held = CASES[options.case]
+    end = START + (options.days or days) * DAY
+    times = np.arange(START, end, SLOT) + 20
+    if measure is continent:
+        times = times[(times % DAY) // HOUR == 15]
+    with tempfile.TemporaryDirectory() as folder, serving_folder(folder, LATENCY) as server:
+        return int(not measure(Bench(Path(folder), server, grid, times, held), end, options.against))
 
 
 if __name__ == "__main__":
