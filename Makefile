@@ -2,7 +2,7 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test lint lowest install
 
 demo: install
 	$(BIN)/satmap demo $(ARGS)
@@ -14,6 +14,14 @@ lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy satmap pipelines api
+
+# Holds pyproject.toml's lower bounds to their word.
+lowest: .venv/with-dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest/bin/python --resolution lowest-direct --only-binary :all: \
+		-r pyproject.toml
+	$(BIN)/uv pip install --quiet --python .venv/lowest/bin/python --no-deps -e .
+	$(BIN)/python -m tests.lowest .venv/lowest/bin/satmap
 
 install: .venv/with-satmap
 

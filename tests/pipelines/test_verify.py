@@ -228,7 +228,13 @@ def test_a_bucket_is_verified_and_repaired_on_a_cluster(undisturbed, s3, monkeyp
         Store.open(where).hourly(0, 69, DAY_ONE, DAY_ONE + DAY, ["ghi"])
     with pytest.raises(DamagedStoreError):
         satmap.open(where, "monthly").ghi.load()
-    options = {"n_workers": 1, "processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    options = {
+        "n_workers": 1,
+        "processes": False,
+        "protocol": "tcp://",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(**options) as cluster:
         verdict = verify(where, repair=True, scheduler=cluster.scheduler_address)
     assert {fault.key for fault in verdict.found} == set(harm) and not verdict.left

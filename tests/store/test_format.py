@@ -4,7 +4,10 @@ format-1.zip holds 2 × 2 cells of simulated hourly scans of 20 to 31 January 20
 0.1.0 wrote them. It is never remade: a new format gets a migration and an archive of its own.
 """
 
+import os
 import zipfile
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +15,9 @@ import pytest
 import xarray as xr
 
 import satmap
+from satmap.errors import DamagedStoreError, StoreError
 from satmap.models.quality import Quality
-from satmap.pipelines import backfill
+from satmap.pipelines import backfill, verify
 from satmap.store.layout import VARIABLES
 from satmap.store.storage import Storage
 
@@ -97,3 +101,56 @@ def test_it_gains_the_arrays_that_it_lacks_when_written(store, as_written, monke
 
 def interrupt():
     raise KeyboardInterrupt
+
+
+def test_it_is_sound_and_says_what_it_cannot_prove(store, satmap_cli):
+    said = satmap_cli("verify", store)
+    assert said.status == 0 and "no checksums" in said.out and "--upgrade" in satmap_cli("info", store).out
+
+
+def test_its_lost_and_cut_shards_are_found_and_mended(store, as_written):
+    (store / "irradiance/ghi/c/365/0/0").unlink()
+    os.truncate(store / "monthly/dni/c/360/0/0", 20)
+    with pytest.raises(DamagedStoreError, match="satmap verify"):
+        satmap.point_series(store, LAT, LON)
+    verdict = verify(store, repair=True)
+    assert len(verdict.found) == 2 and not verdict.left
+    assert_as_written(store, as_written)
+
+
+@pytest.mark.parametrize("writes_before_a_kill", [1, 8, 30, 55])
+def test_an_upgrade_keeps_every_value_though_it_is_stopped(store, as_written, monkeypatch, writes_before_a_kill):
+    put_many, writes = Storage.put_many, count()
+
+    def until_killed(storage, contents):
+        return put_many(storage, contents) if next(writes) < writes_before_a_kill else interrupt()
+
+    with monkeypatch.context() as killed, pytest.raises(KeyboardInterrupt):
+        killed.setattr(Storage, "put_many", until_killed)
+        verify(store, upgrade=True)
+    with suppress(StoreError):
+        assert satmap.open(store).ghi.max() == as_written["irradiance"].ghi.sel(time=JANUARY).max()
+    assert not verify(store, upgrade=True).left
+    assert not verify(store).found and satmap.Store.open(store).describe()["format_version"] == 2
+    assert_as_written(store, as_written)
+
+    shard = store / "reflectance/reflectance_factor/c/10980/0/0"
+    shard.write_bytes(shard.read_bytes()[:30] + b"\xff" + shard.read_bytes()[31:])
+    with pytest.raises(ValueError, match="checksum"):
+        xr.open_zarr(store, group="reflectance", chunks=None).reflectance_factor.sel(time=JANUARY).load()
+
+
+def test_a_root_with_no_copy_is_given_up_only_when_asked(store, as_written):
+    grid = satmap.Store.open(store).grid
+    (store / "zarr.json").unlink()
+    with pytest.raises(DamagedStoreError):
+        backfill(store, "anywhere", bbox=grid.bbox)
+    assert verify(store, repair=True).left and not verify(store, repair=True, drop_lost=True).left
+    assert satmap.Store.open(store).grid == grid and satmap.open(store).ghi.max() > 500
+
+
+def assert_as_written(store, as_written):
+    for group, written in as_written.items():
+        now = xr.open_zarr(store, group=group, chunks=None).sel(time="2024-01")
+        for name in written.data_vars:
+            np.testing.assert_array_equal(now[name], written[name].sel(time="2024-01"), name)
