@@ -115,7 +115,7 @@ def _array(
         "zarr_format": 3,
         "node_type": "array",
         "shape": list(shape.values()),
-        "dimension_names": list(shape),
+        **({"dimension_names": list(shape)} if shape else {}),
         "data_type": dtype,
         "fill_value": fill,
         "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": chunk}},
