@@ -27,7 +27,9 @@ def lazy_dataset(cubes: Cubes, root: Root, group: str) -> xr.Dataset:
             packed, chunks[: len(shape)], name=False, fancy=False, meta=np.empty([0] * len(shape), packed.dtype)
         )
     nodes = {name: documents[f"{group}/{name}"] for name in values}
-    variables = {name: (node.get("dimension_names", ()), values[name], node["attributes"]) for name, node in nodes.items()}
+    variables = {
+        name: (node.get("dimension_names", ()), values[name], node["attributes"]) for name, node in nodes.items()
+    }
     dataset = xr.decode_cf(xr.Dataset(variables, attrs=documents[group]["attributes"]))
     if group == "reflectance":
         dataset = dataset.isel(time=np.flatnonzero(cubes.read_packed(group, ["satellite"], start, end)["satellite"]))
