@@ -19,7 +19,8 @@ from .models.coefficients import Coefficients
 from .models.conditions import LOWEST_SUN, Conditions
 from .models.scene import Places, Scans, Timeline, View
 from .models.signal import cloud_signal
-from .products.frequency import at_frequency, parse_zone, period_start
+from .products.bounds import bounds
+from .products.frequency import at_frequency, frequency_name, parse_zone, period_start
 from .products.variables import COMPONENTS, check_choice
 from .settings import Settings
 from .sun import Sun
@@ -41,17 +42,24 @@ class SiteRun:
     span: tuple[int, int]
     """The whole UTC days from the first scan to the last."""
     coefficients: Coefficients
+    place: tuple[float, float]
 
-    def series(self, model: str = "cim", freq: str = "1h", tz: str | tzinfo = "UTC") -> pd.DataFrame:
+    def series(
+        self, model: str = "cim", freq: str = "1h", tz: str | tzinfo = "UTC", *, uncertainty: bool = False
+    ) -> pd.DataFrame:
         """Mean ``ghi``, ``dni``, ``dhi``, ``ghi_clear`` and ``dni_clear`` [W/m²], and ``quality``.
 
-        Days, months and years also have ``coverage``. No month is left out for low coverage.
+        Days, months and years also have ``coverage``. No month is left out for low coverage. `uncertainty` adds
+        ``ghi_low``, ``ghi_high``, ``dni_low`` and ``dni_high``, the bounds of an 80 % interval.
         """
         check_choice("model", model, MODELS)
         steps = self.steps.assign(**MODELS[model](Conditions.of(self.steps), self.coefficients)._asdict())
         columns = [*COMPONENTS, "ghi_clear", "dni_clear", "quality"]
-        zone = parse_zone(tz)
+        zone, freq = parse_zone(tz), frequency_name(freq)
         frame = at_frequency(steps[[*columns, "cos_zenith"]], freq, zone).drop(columns="cos_zenith", errors="ignore")
+        if uncertainty:
+            two_sky = model == "cim" and self.coefficients.two_sky
+            frame = frame.join(bounds(frame, freq, at_frequency(steps[columns], "1h"), *self.place, two_sky))
         first, last = period_start(self.span[0], freq, zone), self.span[1]
         return frame.iloc[slice(*np.searchsorted(to_seconds(pd.DatetimeIndex(frame.index)), [first, last]))]
 
@@ -98,7 +106,8 @@ def run_site(
         signal = cloud_signal(nearby, fits, places, (slice(0, 1), slice(0, 1)), settings, DEFAULT_RESOLUTION)
         air = load_atmosphere(settings.atmosphere, settings.clear_sky, (lon, lat, lon, lat), start, end)
         pieces.append(Chain.of(places, signal, air, settings, is_provisional(month, seconds[-1])).steps(start, end))
-    return SiteRun(pd.concat(pieces), _background_table(backgrounds), (int(first), int(last)), settings.coefficients)
+    span = int(first), int(last)
+    return SiteRun(pd.concat(pieces), _background_table(backgrounds), span, settings.coefficients, (lat, lon))
 
 
 def _as_scans(reflectance: pd.Series, places: Places, satellite: str, correct_gain: bool) -> Scans:

@@ -33,6 +33,9 @@ def command(
     model: Annotated[str, Option(help=f"One of {', '.join(MODELS)}.")] = "cim",
     freq: Annotated[str, Option(help=f"One of {', '.join(FREQUENCIES)}.")] = "1h",
     units: Annotated[str, Option(help="w for each interval's mean in W/m², kwh for its total in kWh/m².")] = "w",
+    uncertainty: Annotated[
+        bool, Option("--uncertainty", help="Add ghi_low, ghi_high, dni_low and dni_high: an 80 % interval.")
+    ] = False,
     output: Annotated[Path | None, Option("--output", "-o", help="A CSV file; standard output by default.")] = None,
     output_tz: Annotated[str, Option(metavar="ZONE", help="The zone of the output's labels, days and months.")] = "UTC",
     background: Annotated[Path | None, Option(help="Also write each month's background to this CSV file.")] = None,
@@ -62,13 +65,17 @@ def command(
             f"too few clear scans for a background: it takes {MIN_CLEAR_SAMPLES} clear half-hours on at least "
             f"{MIN_CLEAR_DAYS} days, and a few weeks are better"
         )
-    series = run.series(model, freq, output_tz)
+    series = run.series(model, freq, output_tz, uncertainty=uncertainty)
     fits = run.background.astype(float).round(3).convert_dtypes()
     print(fits.set_axis(_labels(fits, "%Y-%m")).rename_axis(columns="Background").to_string(), file=sys.stderr)
     if freq in CALENDAR and freq != "1d" and len(thin := series[series["coverage"] < MIN_COVERAGE]):
         periods = _labels(thin, "%Y" if freq == "1y" else "%Y-%m")
         print(f"warning: under {MIN_COVERAGE:.0%} was seen of {', '.join(periods)}", file=sys.stderr)
-    write_csv(in_units(series, {name: name for name in series}, freq, units)[0], output or sys.stdout)
+    write_csv(
+        in_units(series, {name: name for name in series}, freq, units)[0],
+        output or sys.stdout,
+        simulated=table.simulated,
+    )
     if background:
         write_csv(fits, background)
 

@@ -58,18 +58,26 @@ def _lines(figures: dict[str, Any]) -> list[str]:
             f"Year-to-year standard deviation over {spread['years']} years: "
             f"GHI {_number(spread['ghi_percent'], 1)} %, DNI {_number(spread['dni_percent'], 1)} %"
         )
-        lines += ["", _row("kWh/m2 a year", list(map(str.upper, LEVELS)))]
-        for horizon in HORIZONS:
-            for name, values in levels[horizon].items():
-                label = f"{name.upper()}, {horizon.replace('_', ' ')}"
-                lines.append(_row(label, [_number(value, 0) for value in values.values()]))
+        lines += _levels(levels)
         lines += [f"{word.title()}: {'; '.join(levels[word])}." for word in ("includes", "excludes")]
+        if biased := levels["with_model_bias"]:
+            shares = f"GHI {biased['ghi_percent']:g} %, DNI {biased['dni_percent']:g} %"
+            lines += ["", f"With the model's own bias, a standard uncertainty of {shares}:", *_levels(biased)[1:]]
     return [
         *lines,
         "",
         f"Best tilt {best['tilt']:.0f} degrees, facing {'south' if best['azimuth'] else 'north'}: "
         f"{_number(best['poa_global'], 0)} kWh/m2 a year, {_number(best['gain_percent'], 1)} % above the horizontal",
     ]
+
+
+def _levels(block: dict[str, Any]) -> list[str]:
+    lines = ["", _row("kWh/m2 a year", list(map(str.upper, LEVELS)))]
+    for horizon in HORIZONS:
+        for name, values in block[horizon].items():
+            label = f"{name.upper()}, {horizon.replace('_', ' ')}"
+            lines.append(_row(label, [_number(value, 0) for value in values.values()]))
+    return lines
 
 
 def _row(label: str, cells: list[Any]) -> str:

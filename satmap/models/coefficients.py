@@ -238,9 +238,9 @@ _LOW_SUN = CimCoefficients(
 
 # python -m benchmarks.accuracy prints these fits.
 _THREE_SITES = "satmap's own fit at Yuto (2018), La Quiaca (2022) and Salta (2023), Argentina"
-_TWO_SKY = TwoSkyCoefficients(1.0, 0.82, 0.30, 82.6, 0.17, 0.08, _THREE_SITES)
-_BEAM = BeamCoefficients(1.0, 4.1, 0.58, 1.72, "satmap's own fit at seven SURFRAD stations, 2023 and 2024")
-_JPT_V2_REFIT = JptCoefficients(0.4009, 0.7787, -0.4196, -12.48, _THREE_SITES)
+_TWO_SKY = TwoSkyCoefficients(1.0, 0.8249, 0.3176, 83.08, 0.1661, 0.08028, _THREE_SITES)
+_BEAM = BeamCoefficients(1.0, 4.136, 0.5808, 1.818, "satmap's own fit at seven SURFRAD stations, 2023 and 2024")
+_JPT_V2_REFIT = JptCoefficients(0.4036, 0.8043, -0.4083, -13.52, _THREE_SITES)
 
 
 def published_coefficients(clear_sky: str) -> Coefficients:

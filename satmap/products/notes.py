@@ -18,6 +18,8 @@ _DOUBTS = {
     Quality.WEAK_BACKGROUND: "the ground's brightness rests on few clear images",
     Quality.BRIGHT_GROUND: "the ground is too bright to be told well from cloud",
     Quality.STEEP_VIEW: "the satellite's view is very slanted",
+    Quality.SNOW: "there is snow on the ground, over which cloud is harder to judge",
+    Quality.MAYBE_SNOW: "what was taken for cloud may be snow, and the values are then far too low",
 }
 
 

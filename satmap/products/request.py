@@ -10,12 +10,13 @@ from ..models.aggregate import MIN_COVERAGE
 from ..times import parse_time
 from ..weather import WEATHER
 from ..zones import parse_zone
+from .bounds import BOUNDS
 from .frequency import CALENDAR, FREQUENCIES, frequency_name
 from .planes import TRANSPOSITIONS, Plane
 from .plant import MOUNTINGS, OUTPUTS, TRACKER_GCR, Plant
 from .variables import COMPONENTS, IRRADIANCE, MODELS, PLANE_OF_ARRAY, check_choice, check_range
 
-VARIABLES = (*IRRADIANCE, *PLANE_OF_ARRAY, *WEATHER, *OUTPUTS, "quality", "coverage")
+VARIABLES = (*IRRADIANCE, *BOUNDS, *PLANE_OF_ARRAY, *WEATHER, *OUTPUTS, "quality", "coverage")
 UNITS = ("w", "kwh")
 
 

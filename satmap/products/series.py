@@ -16,6 +16,7 @@ from ..terrain import Horizon, Terrain, open_terrain
 from ..terrain.source import horizon_at
 from ..times import DAY, HOUR, MINUTE, iso, month_of, month_start, to_seconds
 from ..weather import WEATHER, Weather, WeatherSource, complete_weather, open_weather
+from .bounds import BOUNDS, NEEDED, bounds
 from .catalog import Catalog, Stores, extent, period_held
 from .frequency import CALENDAR, SECONDS, STEP, at_frequency, interval_hours, period_start, states_at
 from .notes import doubts, may_change, partly_seen
@@ -136,9 +137,16 @@ def read_series(
 
     sources = {name: stored_name(name, request.model) for name in request.variables}
     components = [stored_name(name, request.model) for name in COMPONENTS if request.plane or plant]
-    fine = read_point(store, lat, lon, first, last, [*sources.values(), *components, "quality"], freq=freq)
+    bounded = [name for name in sources if name in BOUNDS]
+    behind = {stored_name(name, request.model): name for name in NEEDED if bounded}
+    fine = read_point(store, lat, lon, first, last, [*sources.values(), *components, *behind, "quality"], freq=freq)
     added, about, remarks = _at_the_site(fine[components], meta["cell"], request, air, horizon, altitude)
     frame = _at_intervals(pd.concat([fine, added], axis=1), air, request, (first, last))
+    if bounded:
+        hours = read_point(store, lat, lon, first - 2 * HOUR, last + 2 * HOUR, list(behind))[list(behind)]
+        means, cell = frame.filter(behind).rename(columns=behind), (meta["cell"]["lat"], meta["cell"]["lon"])
+        two_sky = runs_two_sky(store, request.model)
+        frame = frame.join(bounds(means, freq, hours.rename(columns=behind), *cell, two_sky, bounded))
     result, unit_of = in_units(frame, sources, freq, request.units)
 
     missing = result.drop(columns=list(request.weather)).isna().any(axis=1)
@@ -191,6 +199,10 @@ def describe_point(store: Store, lat: float, lon: float) -> dict[str, Any]:
         "altitude": round(float(store.altitude(row, col))),
     }
     return {"store": store.name, "simulated": store.simulated, "lat": lat, "lon": lon, "cell": cell}
+
+
+def runs_two_sky(store: Store, model: str) -> bool:
+    return model == "cim" and store.settings.coefficients.two_sky
 
 
 def site_altitude(horizon: Horizon | None, otherwise: float) -> float:

@@ -11,11 +11,12 @@ from ..errors import NotCoveredError
 from ..models.aggregate import MIN_COVERAGE
 from ..store import Store
 from ..times import month_of, month_start
+from .bounds import model_bias
 from .catalog import Catalog
 from .frequency import at_frequency
 from .notes import doubts, may_change, partly_seen
 from .planes import Plane, plane_of_array
-from .series import describe_point, read_point
+from .series import describe_point, read_point, runs_two_sky
 from .variables import COMPONENTS, SIMULATED, check_range, stored_name
 
 DAYS_IN_MONTH = pd.Series([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], range(1, 13))
@@ -52,7 +53,8 @@ def point_summary(
     point = describe_point(store, lat, lon)
     hourly = whole_record(store, lat, lon, model)
     cell = point["cell"]
-    figures = summarise(hourly, cell["lat"], cell["lon"], ghi_uncertainty, dni_uncertainty)
+    bias = model_bias(hourly, cell["lat"], cell["lon"], runs_two_sky(store, model))
+    figures = summarise(hourly, cell["lat"], cell["lon"], ghi_uncertainty, dni_uncertainty, bias)
     figures["meta"] = point | {"model": model} | figures["meta"]
     figures["warnings"][:0] = [SIMULATED] * store.simulated + may_change(store, store.months) + doubts(hourly)
     return figures
@@ -68,7 +70,12 @@ def whole_record(store: Store, lat: float, lon: float, model: str) -> pd.DataFra
 
 
 def summarise(
-    hourly: pd.DataFrame, lat: float, lon: float, ghi_uncertainty: float = 0.0, dni_uncertainty: float = 0.0
+    hourly: pd.DataFrame,
+    lat: float,
+    lon: float,
+    ghi_uncertainty: float = 0.0,
+    dni_uncertainty: float = 0.0,
+    bias: dict[str, float] | None = None,
 ) -> dict[str, Any]:
     """Long-term figures from hourly ``ghi``, ``dni``, ``dhi``, ``ghi_clear`` and ``dni_clear`` [W/m²].
 
@@ -78,6 +85,7 @@ def summarise(
     Parameters
     ----------
     ghi_uncertainty, dni_uncertainty : standard uncertainty of the data's own long-term mean [%]
+    bias : the same by the model's own account. It gives the levels ``with_model_bias``, in which the greater counts
     """
     uncertainty = {"ghi": ghi_uncertainty, "dni": dni_uncertainty}
     for name, percent in uncertainty.items():
@@ -118,7 +126,7 @@ def summarise(
             **{f"{name}_percent": _plain(100 * spread[name] / annual[name], 2) for name in uncertainty},
             "reason": few,
         },
-        "exceedance": _exceedance_block(annual, spread, len(years), uncertainty) | {"reason": no_year or few},
+        "exceedance": _exceedance_block(annual, spread, len(years), uncertainty, bias) | {"reason": no_year or few},
         "best_tilt": _tilt_block(None if absent else hourly, lat, lon, means["ghi"]) | {"reason": no_year},
     }
 
@@ -184,7 +192,7 @@ def _long_term(months: pd.DataFrame) -> pd.DataFrame:
 
 
 def _exceedance_block(
-    annual: pd.Series, spread: pd.Series, years: int, uncertainty: dict[str, float]
+    annual: pd.Series, spread: pd.Series, years: int, uncertainty: dict[str, float], bias: dict[str, float] | None
 ) -> dict[str, Any]:
     includes = [f"year-to-year variability, from {years} complete years", "the shortness of that record"]
     excludes = ["climate trends and volcanic years", "transposition, and every loss and uncertainty of the plant"]
@@ -193,17 +201,23 @@ def _exceedance_block(
             includes.append(f"a standard uncertainty of {percent:g} % in the {name.upper()} data")
         else:
             excludes.append(f"any bias in the {name.upper()} data (give {name}_uncertainty to include it)")
-    levels = {
-        label: {
-            name: {
-                level: _plain(exceedance(annual[name], spread[name], years, probability, horizon, percent), 1)
-                for level, probability in LEVELS.items()
+
+    def levels(percents: dict[str, float]) -> dict[str, Any]:
+        return {
+            label: {
+                name: {
+                    level: _plain(exceedance(annual[name], spread[name], years, probability, horizon, percent), 1)
+                    for level, probability in LEVELS.items()
+                }
+                for name, percent in percents.items()
             }
-            for name, percent in uncertainty.items()
+            for label, horizon in HORIZONS.items()
         }
-        for label, horizon in HORIZONS.items()
-    }
-    return {"years": years, "includes": includes if years >= MIN_YEARS else [], "excludes": excludes, **levels}
+
+    block = {"years": years, "includes": includes if years >= MIN_YEARS else [], "excludes": excludes}
+    greater = {name: max(percent, uncertainty[name]) for name, percent in (bias or {}).items()}
+    biased = {f"{name}_percent": percent for name, percent in greater.items()} | levels(greater)
+    return block | levels(uncertainty) | {"with_model_bias": biased if bias else None}
 
 
 def _tilt_block(hourly: pd.DataFrame | None, lat: float, lon: float, monthly_ghi: pd.Series) -> dict[str, Any]:
