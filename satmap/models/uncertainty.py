@@ -35,7 +35,7 @@ class Errors:
 
 ERRORS = {
     "ghi": Errors((1.084, 0.227, 0.035, 0.64), bias=0.025, seasonal=0.02, within_day=1.3, flagged=1),
-    "dni": Errors((0.2, 0.3, 0.05, 0.8), bias=0.07, seasonal=0.05, within_day=2, flagged=1.5),
+    "dni": Errors((0.248, 0.371, 0, 0), bias=0.07, seasonal=0.05, within_day=2, flagged=1.5),
 }
 
 _FOR_THE_THESIS = 1.15
