@@ -10,6 +10,7 @@ from satmap.products.summary import HORIZONS, LEVELS, point_summary
 from satmap.products.variables import COMPONENTS
 from satmap.tables import ReadOptions
 from satmap.tmy import record_summary, station_record
+from satmap.tmy.summary import totals_summary
 
 from .long_term_source import SOURCES, expand, print_warnings, store_among
 from .table_options import read_station, table_options
@@ -35,7 +36,11 @@ def command(
     if store and lat is not None and lon is not None:
         figures = point_summary(store, lat, lon, model=model or "cim", **uncertainty)
     else:
-        figures = record_summary(station_record(*read_station(expand(sources), options, lat, lon)), **uncertainty)
+        table, site = read_station(expand(sources), options, lat, lon)
+        if table.period in ("day", "month"):
+            figures = totals_summary(table, site, **uncertainty)
+        else:
+            figures = record_summary(station_record(table, site), **uncertainty)
     print(json.dumps(figures, indent=2) if as_json else "\n".join(_lines(figures)))
     print_warnings(figures["warnings"])
 
@@ -50,7 +55,10 @@ def _lines(figures: dict[str, Any]) -> list[str]:
         lines.append(_row(calendar.month_name[month], [*values, monthly["years"][row]]))
     if annual["reason"]:
         return [*lines, "", f"No annual mean, P50 to P99 or best tilt: {annual['reason']}."]
-    lines += [_row("kWh/m2 a year", [_number(annual[name], 0) for name in COMPONENTS]), ""]
+    lines += [_row("kWh/m2 a year", [_number(annual[name], 0) for name in COMPONENTS])]
+    for row, year in enumerate(figures["yearly"]["year"]):
+        lines.append(_row(f"  {year}", [_number(figures["yearly"][name][row], 0) for name in COMPONENTS]))
+    lines.append("")
     if levels["reason"]:
         lines.append(f"No variability or P75 to P99: it {levels['reason']}.")
     else:
@@ -63,6 +71,8 @@ def _lines(figures: dict[str, Any]) -> list[str]:
         if biased := levels["with_model_bias"]:
             shares = f"GHI {biased['ghi_percent']:g} %, DNI {biased['dni_percent']:g} %"
             lines += ["", f"With the model's own bias, a standard uncertainty of {shares}:", *_levels(biased)[1:]]
+    if best["reason"]:
+        return [*lines, "", f"No best tilt: {best['reason']}."]
     return [
         *lines,
         "",

@@ -29,6 +29,7 @@ HORIZONS = {"one_year": 1, "ten_years": 10}
 KWH_PER_DAY = 24 / 1000
 """Irradiation [kWh/m²/day] for a mean of 1 W/m²."""
 _TILT_SAMPLE_DAYS = 90
+_NO_HOURS = "it needs hours or finer, and the record has only days or months"
 
 
 def long_term_store(stores: Catalog, lat: float, lon: float) -> Store:
@@ -87,18 +88,29 @@ def summarise(
     ghi_uncertainty, dni_uncertainty : standard uncertainty of the data's own long-term mean [%]
     bias : the same by the model's own account. It gives the levels ``with_model_bias``, in which the greater counts
     """
+    months = _monthly(hourly, list(COMPONENTS)).dropna()
+    figures = summarise_months(months, ghi_uncertainty, dni_uncertainty, bias)
+    if not figures["annual"]["reason"]:
+        figures["best_tilt"] = _tilt_block(hourly, lat, lon, _long_term(months)["ghi"]) | {"reason": None}
+    return figures
+
+
+def summarise_months(
+    months: pd.DataFrame, ghi_uncertainty: float, dni_uncertainty: float, bias: dict[str, float] | None = None
+) -> dict[str, Any]:
+    """All but the best tilt, from each month's mean day [kWh/m²] and its ``coverage``. Only ``ghi`` is needed."""
     uncertainty = {"ghi": ghi_uncertainty, "dni": dni_uncertainty}
     for name, percent in uncertainty.items():
         check_range(f"{name}_uncertainty (in per cent)", percent, 0, 30)
-    months = _monthly(hourly, list(COMPONENTS)).dropna()
-    filled = partly_seen(months.pop("coverage").to_numpy(), "months")
+    filled = partly_seen(months["coverage"].to_numpy(), "months")
+    months = months.reindex(columns=list(COMPONENTS))
     by_month = months.groupby(months.index.month)
     means = _long_term(months)
     counts = by_month.size().reindex(DAYS_IN_MONTH.index, fill_value=0)
     annual = annual_total(means)
     # Every year has 365 days here, so that leap days add nothing to the spread.
     totals = months.mul(DAYS_IN_MONTH[months.index.month].to_numpy(), axis=0)
-    years = totals.groupby(months.index.year).sum(min_count=12).dropna()
+    years = totals.groupby(months.index.year).sum(min_count=12).dropna(subset="ghi")
 
     absent = [calendar.month_name[month] for month in counts.index[counts == 0]]
     lacking = ", ".join(absent) if len(absent) < 12 else "any"
@@ -120,14 +132,18 @@ def summarise(
             "ghi_std": [_plain(value, 3) for value in by_month.std()["ghi"].reindex(means.index)],
         },
         "annual": {**{name: _plain(annual[name], 1) for name in COMPONENTS}, "reason": no_year},
-        "yearly": {"year": years.index.tolist(), **years.round(1).to_dict("list")},
+        "yearly": {
+            "year": years.index.tolist(),
+            **{name: [_plain(value, 1) for value in years[name]] for name in years},
+        },
         "variability": {
             "years": len(years),
             **{f"{name}_percent": _plain(100 * spread[name] / annual[name], 2) for name in uncertainty},
             "reason": few,
         },
         "exceedance": _exceedance_block(annual, spread, len(years), uncertainty, bias) | {"reason": no_year or few},
-        "best_tilt": _tilt_block(None if absent else hourly, lat, lon, means["ghi"]) | {"reason": no_year},
+        "best_tilt": dict.fromkeys(["tilt", "azimuth", "poa_global", "gain_percent"])
+        | {"reason": no_year or _NO_HOURS},
     }
 
 
@@ -187,8 +203,8 @@ def _monthly(hourly: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
 def _long_term(months: pd.DataFrame) -> pd.DataFrame:
     """The mean day of each calendar month."""
-    days, month = pd.Series(months.index.days_in_month, months.index), months.index.month
-    return months.mul(days, axis=0).groupby(month).sum().div(days.groupby(month).sum(), axis=0).reindex(range(1, 13))
+    days, month = months.notna().mul(months.index.days_in_month.to_numpy(), axis=0), months.index.month
+    return ((months * days).groupby(month).sum() / days.groupby(month).sum()).reindex(range(1, 13))
 
 
 def _exceedance_block(
@@ -220,9 +236,7 @@ def _exceedance_block(
     return block | levels(uncertainty) | {"with_model_bias": biased if bias else None}
 
 
-def _tilt_block(hourly: pd.DataFrame | None, lat: float, lon: float, monthly_ghi: pd.Series) -> dict[str, Any]:
-    if hourly is None:
-        return dict.fromkeys(["tilt", "azimuth", "poa_global", "gain_percent"])
+def _tilt_block(hourly: pd.DataFrame, lat: float, lon: float, monthly_ghi: pd.Series) -> dict[str, Any]:
     plane = Plane(best_tilt(hourly, lat, lon, monthly_ghi))
     months = _monthly(hourly.join(plane_of_array(hourly, lat, lon, plane)["poa_global"]), ["ghi", "poa_global"])
     annual = annual_total(_long_term(months.dropna()))

@@ -2,8 +2,12 @@
 
 from typing import Any
 
-from ..products.summary import summarise
+from ..models.aggregate import MIN_COVERAGE
+from ..products.summary import KWH_PER_DAY, summarise, summarise_months
+from ..stations.qc import Site
+from ..stations.qc.impossible import check_size_of_totals, without_impossible
 from ..stations.qc.sky import USUAL_TURBIDITY
+from ..tables import Table
 from .components import clear_sky, complete_components, sunlight
 from .gaps import fill_ghi
 from .record import IRRADIANCE, Record, whole_months
@@ -22,3 +26,22 @@ def record_summary(record: Record, *, ghi_uncertainty: float = 0.0, dni_uncertai
     figures = summarise(hourly, place.lat, place.lon, ghi_uncertainty, dni_uncertainty)
     about = {"source": record.source, "simulated": record.simulated, "lat": place.lat, "lon": place.lon}
     return figures | {"meta": about | figures["meta"], "warnings": record.warnings + derived + figures["warnings"]}
+
+
+def totals_summary(
+    table: Table, site: Site, *, ghi_uncertainty: float = 0.0, dni_uncertainty: float = 0.0
+) -> dict[str, Any]:
+    """The same from a table of days or months, which cannot tell the best tilt."""
+    table.require("ghi")
+    names, read_with = [name for name in IRRADIANCE if name in table.data], len(table.warnings)
+    for name in reversed(names):
+        check_size_of_totals(table, site, name)
+        table = without_impossible(table, site, name)
+    by_month = (table.data[names].set_axis(table.dates) * KWH_PER_DAY).resample("MS")
+    seen = by_month.count()
+    seen = seen.div(seen.index.days_in_month.to_numpy(), axis=0) if table.period == "day" else seen
+    months = by_month.mean().where(seen >= MIN_COVERAGE).assign(coverage=seen["ghi"]).dropna(subset="ghi")
+    figures = summarise_months(months, ghi_uncertainty, dni_uncertainty)
+    about = {"source": table.name, "simulated": table.simulated, "lat": site.lat, "lon": site.lon}
+    warnings = [*table.warnings[read_with:], *figures["warnings"]]
+    return figures | {"meta": about | figures["meta"] | {"tz": str(table.zone or "UTC")}, "warnings": warnings}

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -83,6 +84,15 @@ def test_the_datas_uncertainty_counts_only_where_it_is_given(store, figures):
         point_summary(store, *POINT, ghi_uncertainty=float("nan"))
 
 
+def test_the_models_own_bias_gives_levels_beside_those_without(store, figures):
+    plain, biased = figures["exceedance"], figures["exceedance"]["with_model_bias"]
+    assert 2.5 <= biased["ghi_percent"] < biased["dni_percent"] < 15
+    p50, p90 = (plain["one_year"]["ghi"][level] for level in ("p50", "p90"))
+    expected = p50 - np.hypot(p50 - p90, 1.2816 * p50 * biased["ghi_percent"] / 100)
+    assert biased["one_year"]["ghi"]["p90"] == pytest.approx(expected, abs=0.2)
+    assert point_summary(store, *POINT, ghi_uncertainty=9)["exceedance"]["with_model_bias"]["ghi_percent"] == 9
+
+
 def test_one_month_gives_that_month_and_reasons_for_the_rest(month_store):
     figures = json.loads(json.dumps(point_summary(Store.open(month_store), *POINT), allow_nan=False))
     assert [value is not None for value in figures["monthly"]["ghi"]] == [month == 2 for month in range(1, 13)]
@@ -97,3 +107,11 @@ def test_two_years_of_a_station_give_a_mean_but_no_p90():
     assert figures["annual"]["ghi"] == pytest.approx(8.76 * data["ghi"].mean(), rel=1e-3)
     levels = figures["exceedance"]
     assert levels["one_year"]["ghi"]["p90"] is None and "there are 2" in levels["reason"]
+
+
+def test_a_record_of_days_has_all_but_the_best_tilt(satmap_cli):
+    file = Path(__file__).parents[1] / "cases/summary-of-daily-record/days.csv"
+    figures = json.loads(satmap_cli("summary", file, "--lat", -33, "--lon", -58, "--json").out)
+    assert figures["yearly"]["ghi"] == pytest.approx([1716, 1752, 1789], abs=1)
+    assert figures["exceedance"]["one_year"]["ghi"]["p50"] == pytest.approx(1752, abs=1)
+    assert figures["annual"]["dni"] is None and "needs hours" in figures["best_tilt"]["reason"]
