@@ -9,7 +9,6 @@ import pandas as pd
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
 from ..grid import Box
-from ..tables.cells import read_cells
 from .esra import LAGUARDA_SCALE
 from .quantities import QUANTITIES, check_range, split_header, unit_factor
 
@@ -77,6 +76,8 @@ def parse_constants(text: str) -> Cycles:
 
 def read_cycles(path: Path) -> Cycles | None:
     """A row for each month, or one row for the year; NaN for a month left out. None for a table with times."""
+    from ..tables.cells import read_cells
+
     if path.stat().st_size > _MAX_BYTES:
         return None
     table = read_cells(path)

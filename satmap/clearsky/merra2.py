@@ -9,8 +9,8 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-import netCDF4
 import numpy as np
 import pandas as pd
 
@@ -133,7 +133,9 @@ def _granules(paths: Iterable[Path], period: tuple[int, int] | None) -> list[Pat
 
 
 @contextmanager
-def _opened(file: Path) -> Iterator[netCDF4.Dataset]:
+def _opened(file: Path) -> Iterator[Any]:
+    import netCDF4
+
     try:
         # NASA gives even its integer times a valid range of ±1e15, which netCDF4 warns that it cannot use.
         with netCDF4.Dataset(file) as granule, warnings.catch_warnings(), np.errstate(invalid="ignore"):
@@ -149,12 +151,14 @@ def _read(
     file: Path, names: Sequence[str], bbox: Box, lat: FloatArray, lon: FloatArray
 ) -> list[tuple[str, IntArray, FloatArray]]:
     """Each variable's name, its hours counted from 1970, and its values."""
+    from netCDF4 import num2date
+
     with _opened(file) as granule:
         held = [name for name in names if name in granule.variables]
         if not held:
             return []
         time = granule["time"]
-        stamps = netCDF4.num2date(time[:], time.units, only_use_cftime_datetimes=False)
+        stamps = num2date(time[:], time.units, only_use_cftime_datetimes=False)
         seconds = np.array(stamps, "datetime64[s]").astype("int64")
         if np.any(np.abs(seconds % HOUR - HOUR // 2) > 60):
             raise InputError(f"{file} is not stamped at HH:30, as MERRA-2's hourly means (tavg1_2d) are")

@@ -1,8 +1,11 @@
 """One site's series of the atmosphere, from MERRA-2 or the like, or of the clear sky itself, from McClear."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,13 +13,14 @@ import pandas as pd
 from ..errors import InputError
 from ..grid import Box, box_text
 from ..sun import Sun
-from ..tables import ReadOptions, Table, read_table
-from ..tables.timeline import UnknownZoneError
 from ..times import DAY, HOUR, MINUTE, to_seconds
 from . import merra2
 from .esra import esra, relative_pressure
 from .fields import Fields
 from .quantities import QUANTITIES, check_range, split_header, unit_factor
+
+if TYPE_CHECKING:
+    from ..tables import Table
 
 MCCLEAR_RATIOS = ("ghi_ratio", "dni_ratio")
 SHAPE_TURBIDITY = 3.0
@@ -84,6 +88,9 @@ def _table(path: Path) -> Table:
 @lru_cache(maxsize=1)
 def _read_once(path: Path, modified: int, size: int) -> Table:
     """Each month of a run asks for the same file. NASA and CAMS write UTC, so times with no zone are taken as that."""
+    from ..tables import ReadOptions, read_table
+    from ..tables.timeline import UnknownZoneError
+
     try:
         return read_table(path)
     except UnknownZoneError:
