@@ -1,13 +1,14 @@
 """The ``satmap`` command. Each command is a function in a module of its own, imported only when it is asked for."""
 
 import errno
+import gc
 import io
 import os
 import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from satmap import SatmapError, __version__
 
@@ -19,6 +20,7 @@ _RESUMING = ("backfill", "demo", "site")
 
 def main(arguments: list[str] | None = None) -> int:
     """Run one command and return its exit status. A user's error is one line on standard error."""
+    loading = _uncollected() if arguments is None else nullcontext()  # only a process of our own is ours to tune
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="replace")  # a code page may lack ° or a station's letters
@@ -27,7 +29,7 @@ def main(arguments: list[str] | None = None) -> int:
         return 0
     asked = next((word for word in arguments if not word.startswith("-")), None)
     try:
-        with _leaving_on_interrupt(asked):
+        with _leaving_on_interrupt(asked), loading:
             from .application import application
 
             app = application(asked)
@@ -43,6 +45,17 @@ def main(arguments: list[str] | None = None) -> int:
             return _fail("the disk is full; free some space, then run the same command again")
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     return 0
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """What is imported lives to the end. Searching it for garbage, then and at exit, is a fifth of a short command."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager
