@@ -53,6 +53,7 @@ def backfill(
     retry_rejected: bool = False,
     dry_run: bool = False,
     progress: bool = False,
+    bands: str | None = None,
 ) -> Tally | Forecast:
     """Make or extend a store, doing only what is missing. The arguments are the options of ``satmap backfill``.
 
@@ -67,10 +68,10 @@ def backfill(
     )
     if settings.clear_sky == "mcclear":
         raise InputError("a McClear file is for one site: use it with satmap estimate")
-    options = {"endpoint": endpoint, "product": product, "degradation": degradation}
+    options = {"endpoint": endpoint, "product": product, "degradation": degradation, "bands": bands}
     imagery = Imagery.choose(old.source if old else {}, source, start, end, **options)
     models_given = any(choice is not None for choice in (clear_sky, atmosphere, averaging, coefficients))
-    models_only = models_given and all(choice is None for choice in (source, start, end, degradation))
+    models_only = models_given and all(choice is None for choice in (source, start, end, degradation, bands))
     if dry_run:
         return forecast(imagery.source, Work() if models_only else imagery.list(grid), grid, storage if old else None)
     root = replace(old or Root(grid), settings=settings)
@@ -139,7 +140,7 @@ def ingest(
     products: Products, source: Source, work: Work, retry_rejected: bool = False, patient: bool = False
 ) -> Tally:
     """Read each day of `work`. Unless `patient`, stop when a bucket has given nothing for days."""
-    tally, dead = Tally(night=work.night, rejected=list(work.ignored)), 0
+    tally, dead = Tally(night=work.night, rejected=list(work.ignored), notes=list(work.notes)), 0
     tasks = (
         (start // DAY * DAY, partial(ingest_day, products.cubes, source, start, end, files, retry_rejected))
         for start, end, files in work.days

@@ -32,6 +32,7 @@ from .runner import Runner
 from .slots import key
 
 _SCANS = "reflectance"
+_INFRARED = "reflectance_factor_1_6", "brightness_temperature"
 _TIMELINE = "satellite", "satellite_longitude"
 
 
@@ -139,7 +140,9 @@ def _mend_day(cubes: Cubes, sources: list[Source], day: int, faults: list[Fault]
     slots = cubes.timeline(day, day + DAY).seconds if used is None else np.array([e.start // SLOT * SLOT for e in used])
     with tempfile.TemporaryDirectory(prefix="satmap-repair-") as folder, writing(Storage.at(folder)) as storage:
         scratch = Cubes(replace(storage, version=cubes.storage.version), cubes.grid)
-        why = _read_again(scratch, sources, day, used, set(slots.tolist()))
+        first = (next(iter(shards_at(_SCANS, name, shard_time(_SCANS, day), cubes.grid))).key for name in _INFRARED)
+        bands = "all" if used or any(cubes.storage.get(name) is not None for name in first) else "visible"
+        why = _read_again(scratch, [replace(source, bands=bands) for source in sources], day, used, set(slots.tolist()))
         if used is None and not why and not _agree(cubes, scratch, day, shards):
             why = "its source has other scans than the store"
         if not why:
@@ -156,9 +159,11 @@ def _read_again(scratch: Cubes, sources: list[Source], day: int, used: list[Entr
     """Read the files that the ledger names or, if it is lost, those of the same slots. Returns why not, if so."""
     wanted = {key(entry): entry.degradation for entry in used or ()}
     why = []
-    for source in sources:
+    # The infrared bands may have a source of their own, which is of use only once another has given their scans.
+    for source in [*sources, *sources[:-1]]:
         try:
-            listed = source.list(day, day + DAY, scratch.grid).files
+            listing = source.list(day, day + DAY, scratch.grid)
+            listed = [*listing.files, *listing.infrared]
             for factor in set(wanted.values()) if used else {source.degradation}:
                 files = [
                     file
@@ -170,7 +175,8 @@ def _read_again(scratch: Cubes, sources: list[Source], day: int, used: list[Entr
         except SatmapError as error:
             why.append(str(error))
         got = [entry for entry in ledger.read_day(scratch.storage, day) if entry.status == Status.USED]
-        if set(map(key, got)) == set(wanted) if used else {entry.start // SLOT * SLOT for entry in got} == slots:
+        whole = set(map(key, got)) == set(wanted) if used else {entry.start // SLOT * SLOT for entry in got} == slots
+        if whole and (used or source.bands == "visible" or any(not entry.is_scan for entry in got)):
             return ""
     where = " or ".join(source.spec for source in sources) or "a known source"
     return why[0] if why else f"not all of its {len(slots)} scans are in {where}"

@@ -38,7 +38,7 @@ def first_usable(source: Source, work: Work, grid: Grid, store: Storage | None) 
         for entry in (known.get(key(file)) for file in listing.files):
             if entry and entry.status in (Status.USED, Status.SPARE):
                 return entry
-        held = [entry for entry in known.values() if entry.status == Status.USED and entry.band == VISIBLE]
+        held = [entry for entry in known.values() if entry.is_scan]
         for file in listing.infrared:
             if own := next((entry for entry in held if same_scan(file, entry)), None):
                 return own
@@ -96,9 +96,7 @@ def forecast(source: Source, work: Work, grid: Grid, store: Storage | None) -> F
         known = {key(entry): entry for entry in ledger.read_day(store, day[0] // DAY * DAY)} if store else {}
         listing = _listing(source, day, grid)
         files = [*listing.files, *listing.infrared]
-        held = {
-            entry.start // SLOT for entry in known.values() if entry.status == Status.USED and entry.band == VISIBLE
-        }
+        held = {entry.start // SLOT for entry in known.values() if entry.is_scan}
         new = {
             (file.start // SLOT, file.band): file
             for file in files

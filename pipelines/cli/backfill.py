@@ -25,6 +25,12 @@ def command(
     degradation: Annotated[
         float | None, Option(help="Post-launch factor for GOES-8..15 dates that have no known one.")
     ] = None,
+    bands: Annotated[
+        str | None,
+        Option(
+            metavar="visible|all|auto", help="Whether to read bands 5 and 13 too; auto: where and when snow can lie."
+        ),
+    ] = None,
     retry_rejected: Annotated[bool, Option("--retry-rejected", help="Read again the files found damaged.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Tell the scans, bytes and size; write nothing.")] = False,
     clear_sky: ClearSky = None,

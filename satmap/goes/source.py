@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, require_utf8
 from ..grid import Grid
 from ..s3 import Bucket, RemoteFile
 from ..times import HOUR, MINUTE, parse_time
 from . import reading
 from .errors import BadFile, OutOfView
 from .listing import select, sunlit, walk
-from .names import ABI_PRODUCTS, as_text, is_other_band
+from .names import ABI_PRODUCTS, is_other_band
 from .netcdf.ranges import Blob, LocalFile
 from .satellites import SLOTS, check_in_sight, satellite_longitude, slot_satellite
 from .scan import Identity, Listing, Scan, ScanFile
@@ -58,8 +58,7 @@ class Source:
             spec = spec.lower()
         elif "://" not in spec:
             spec = os.path.abspath(os.path.expanduser(spec))
-        if as_text(spec) != spec:
-            raise InputError(f"source: the path {as_text(spec)} is not UTF-8; rename it, or give a link to it")
+        require_utf8(spec)
         object.__setattr__(self, "spec", spec)
         if self.endpoint and not re.fullmatch(r"https?://[\w.\[\]:-]+(/\S*)?", self.endpoint):
             raise InputError(f"endpoint: {self.endpoint!r} is not a URL such as https://s3.example.org:9000")
