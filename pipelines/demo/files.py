@@ -15,7 +15,7 @@ from satmap.times import DAY, HOUR, MINUTE, month_start, parse_time, to_index, t
 from .sky import cloudiness
 
 LAT, LON = -34.1, -57.0
-MARK = "SIMULATED by satmap demo: these are not measurements"
+MARK = "satmap SIMULATED: made up by satmap demo, and not measurements"
 
 _COMPONENTS = ["ghi", "dni", "dhi"]
 _STATIONS = {"north": (-33.86, -57.1), "middle": (LAT, LON), "south": (-34.34, -56.9)}

@@ -23,7 +23,7 @@ def cloudiness(seconds: IntArray, lat: FloatArray | float, lon: FloatArray | flo
     """From 0 (clear) to 1 (overcast): waves of two hours to two years that travel east, and a duller June."""
     random = np.random.default_rng(11)
     periods = np.geomspace(2 * HOUR, 700 * DAY, _WAVES)
-    heights = np.exp(-0.5 * (np.log(periods / (3 * DAY)) / 2.2) ** 2) + 0.1
+    heights = np.exp(-0.5 * (np.log(periods / (2 * DAY)) / 1.8) ** 2) + 0.12
     phases, slants = random.uniform(0, 2 * np.pi, _WAVES), random.normal(0, 1, _WAVES)
     total = 0.3 * np.cos(2 * np.pi * (seconds / DAY - 172) / 365.25)
     for period, height, phase, slant in zip(periods, heights / np.hypot.reduce(heights), phases, slants, strict=True):
