@@ -30,11 +30,13 @@ class SiteFolder:
         if blocked := [each for each in (path, *path.parents) if each.exists() and not each.is_dir()]:
             raise InputError(f"{blocked[0]} is a file; -o names a folder")
         if stores := [each for each in (path.resolve(), *path.resolve().parents) if (each / "zarr.json").exists()]:
-            raise InputError(f"{path} is a store, or inside the store {stores[-1]}; name the folder that is to hold one")
+            raise InputError(
+                f"{path} is a store, or inside the store {stores[-1]}; name the folder that is to hold one"
+            )
         folder = cls(path, _read_figures(path / FIGURES))
-        if not folder.store.exists() and not folder.earlier:
-            if taken := [name for name in (HOURLY, REPORT, FIGURES) if (path / name).exists()]:
-                raise InputError(f"{path / taken[0]} is not from satmap site, and is left as it is; name another folder")
+        taken = [name for name in (HOURLY, REPORT, FIGURES) if (path / name).exists()]
+        if taken and not folder.earlier and not folder.store.exists():
+            raise InputError(f"{path / taken[0]} is not from satmap site, and is left as it is; name another folder")
         return folder
 
     @property

@@ -55,7 +55,9 @@ class Surroundings:
 
     def unmet(self) -> list[str]:
         """A fault for each service that the user asked for by name, and did not get."""
-        return [f"the study was made without the {kind}: {e}" for kind, e in self.failures.items() if kind in self.named]
+        return [
+            f"the study was made without the {kind}: {e}" for kind, e in self.failures.items() if kind in self.named
+        ]
 
     @contextmanager
     def _noting(self, kind: str) -> Iterator[None]:
