@@ -31,4 +31,5 @@ def command(
         made = make_samples(folder, runner)
         print(f"{folder / 'README.txt'} lists them." if made else f"{folder} is made already.", flush=True)
     if then_serve:
-        serve.command([store, str(folder / YEARS)], host=host, port=port)
+        weather, terrain = ([str(folder / name)] for name in ("weather.csv", "terrain.tif"))
+        serve.command([store, str(folder / YEARS)], host=host, port=port, weather=weather, terrain=terrain)
