@@ -148,7 +148,7 @@ def cost(sites: Sequence[SiteStore]) -> str:
                 f"about {size_text(found.scans * each * BYTES_TO_STORE)} to store"
             )
         else:
-            lines.append("Cost: " + ("unknown, as the days sampled have no scan" if once > 1 else "few scans or none"))
+            lines.append("Cost: " + ("unknown, as the days sampled have no scan" if once > 1 else "no new day to read"))
     return "\n".join(lines)
 
 

@@ -80,10 +80,9 @@ def _weather_files(found: Findings) -> tuple[list[WeatherFile], dict[str, Any] |
     periods = list(map(str, years))
     if not years:
         lines.append("No weather file for a single year: that needs the twelve months of a calendar year.")
-    fewest = min(found.summary["monthly"]["years"])
     try:
-        if fewest < MIN_YEARS:
-            raise InputError(f"it needs every calendar month {MIN_YEARS} times, and the record has one {fewest} times")
+        if min(found.summary["monthly"]["years"]) < MIN_YEARS:
+            raise InputError(f"it needs {MIN_YEARS} years of every calendar month")
         typical = typical_year(record)
     except InputError as cause:
         lines.append(f"No typical year: {cause}. An earlier --start adds years.")

@@ -58,7 +58,7 @@ def report_of(found: Findings) -> Report:
     meta = found.summary["meta"]
     where = f"{abs(meta['lat']):.4f}° {'NS'[meta['lat'] < 0]}, {_longitude(meta['lon'])}"
     name = found.record.location.name
-    report = Report("SIMULATED: " * found.record.simulated + f"Solar resource and yield at {name or where}")
+    report = Report("SIMULATED: " * found.record.simulated + f"Solar report, {name or where}")
     assert found.store.span
     first, last = found.store.span
     report.text(
@@ -94,6 +94,7 @@ def _resource(report: Report, found: Findings) -> None:
         air = found.record.data["temp_air"].groupby(found.record.data.index.month).mean().reindex(range(1, 14))
         air[13] = air[:12].mean(skipna=False)
         shown["Air [°C]"] = air.where(table["ghi"].notna())
+    shown["Yield [kWh]"] = shown["Yield [kWh]"].round().astype("Int64")
     shown["Years"] = pd.array([*means["years"].astype(int), None], "Int64")
     report.heading("Month by month")
     caption = "Means over the years of record. Irradiation is in kWh/m²; the plane's is behind the horizon."

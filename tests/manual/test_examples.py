@@ -5,9 +5,7 @@ SATMAP_DEMO to a folder in which the demo has run, and it is not built again.
 """
 
 import os
-import re
 import shutil
-import subprocess
 from pathlib import Path
 from unittest import mock
 
@@ -19,7 +17,7 @@ from satmap.pipelines.runner import Runner
 from satmap.store import Store
 from satmap.tables import read_table
 from tests.manual.examples import EXCUSES, Reader, examples_of
-from tests.pipelines.conftest import COMMAND
+from tests.server import serve_command
 
 ROOT = Path(__file__).parents[2]
 PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if examples_of(page)]
@@ -43,21 +41,9 @@ def clone(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(clone):
-    arguments = (
-        "serve",
-        *STORES,
-        "--weather",
-        "demo/weather.csv",
-        "--terrain",
-        "demo/terrain.tif",
-        "--port=0",
-        "--quiet",
-    )
-    with subprocess.Popen([*COMMAND, *arguments], cwd=clone, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield next(found[0] for line in process.stdout if (found := re.search(r"http://[\d.:]+", line)))
-        finally:
-            process.kill()
+    surroundings = "--weather", clone / "demo/weather.csv", "--terrain", clone / "demo/terrain.tif"
+    with serve_command(*(clone / store for store in STORES), *surroundings, "--quiet") as (url, _):
+        yield url
 
 
 @pytest.fixture
