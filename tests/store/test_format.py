@@ -61,7 +61,7 @@ def test_series_and_maps_come_from_it(store, as_written):
     assert written.max() > 500
     np.testing.assert_allclose(hours.ghi, written, atol=0.01)
     steps, _ = satmap.point_series(store, LAT, LON, variables="ghi", freq="10min")
-    assert steps.ghi.mean() == pytest.approx(hours.ghi.mean(), rel=0.05)
+    np.testing.assert_allclose(steps.ghi.resample("h").mean()[hours.ghi.notna()], hours.ghi.dropna(), atol=0.06)
     raster = satmap.irradiation_map(store, "ghi", "2024-01", min_coverage=0)
     np.testing.assert_allclose(raster.values, as_written["monthly"].ghi.sel(time="2024-01-01"), atol=1e-4)
 
@@ -74,6 +74,19 @@ def test_it_can_be_extended_without_its_imagery(store, as_written, tmp_path):
     kept = xr.open_zarr(store, group="reflectance", chunks=None).reflectance_factor.sel(time=JANUARY)
     np.testing.assert_array_equal(kept, as_written["reflectance"].reflectance_factor.sel(time=JANUARY))
     assert satmap.open(store).ghi.sel(time="2024-02-02").max() > 0
+
+
+def test_it_keeps_its_model_until_asked_and_can_have_it_back(satmap_cli, store, as_written):
+    def ghi():
+        return xr.open_zarr(store, group="irradiance", chunks=None).ghi.sel(time=JANUARY).values
+
+    written = as_written["irradiance"].ghi.sel(time=JANUARY).values
+    assert "--coefficients default" in satmap_cli("info", store).text
+    assert backfill(store, clear_sky="esra", workers=0).months == []
+    assert backfill(store, coefficients="default", workers=0).months == ["2024-01"]
+    assert np.nanmax(np.abs(ghi() - written)) > 20 and "better model" not in satmap_cli("info", store).text
+    backfill(store, coefficients="published", workers=0)
+    np.testing.assert_allclose(ghi(), written, atol=0.11)
 
 
 def test_it_gains_the_arrays_that_it_lacks_when_written(store, as_written, monkeypatch):
