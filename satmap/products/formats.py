@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import orjson
 import pandas as pd
-import xarray as xr
 
 from ..times import DAY, HOUR, MINUTE, to_seconds
 from .frequency import interval_hours
@@ -42,6 +41,8 @@ def series_parquet(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
 
 def series_netcdf(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
     """A CF time series with interval bounds. Time is UTC whatever the zone, which is an attribute."""
+    import xarray as xr
+
     starts = to_seconds(frame.index).astype(float)
     bounds = np.column_stack([starts, starts + interval_hours(frame.index, meta["freq"]) * HOUR])
     time = {"standard_name": "time", "units": "seconds since 1970-01-01 00:00:00", "bounds": "time_bounds"}
@@ -116,13 +117,13 @@ def _labels(times: pd.DatetimeIndex, before: bytes = b"", after: bytes = b"") ->
     return labels.view(f"S{labels.itemsize}")
 
 
-def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> xr.Variable:
+def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> tuple[str, np.ndarray, dict[str, Any]]:
     if name == "quality":
         flags = meta["quality_flags"]
         meanings = {"flag_masks": np.array(list(flags.values()), "int16"), "flag_meanings": " ".join(flags)}
-        return xr.Variable("time", values.to_numpy("int16"), meanings)
+        return ("time", values.to_numpy("int16"), meanings)
     if name == "coverage":
-        return xr.Variable("time", values.to_numpy(), {"long_name": "Share of clear-sky energy seen", "units": "1"})
+        return ("time", values.to_numpy(), {"long_name": "Share of clear-sky energy seen", "units": "1"})
     unit = meta["units"][name]
     total = unit.startswith("kWh")
     if name in AIR:
@@ -134,4 +135,4 @@ def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> xr.Variable
         long_name = f"{subject} {'irradiation' if total else 'irradiance'}"
     method = "time: sum" if total else "time: mean"
     attributes = {"long_name": long_name, "units": _CF_UNITS.get(unit, unit), "cell_methods": method}
-    return xr.Variable("time", values.to_numpy(), attributes)
+    return ("time", values.to_numpy(), attributes)

@@ -1,6 +1,6 @@
 """Ten-minute or hourly irradiance at any other frequency, with the energy kept."""
 
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,11 @@ def frequency_name(freq: str | pd.DateOffset) -> str:
     name = _PANDAS.get(single) or _PANDAS.get(single.lower()) or text
     check_choice("freq", name, FREQUENCIES)
     return name
+
+
+def step_of(freq: str) -> int:
+    """The seconds in each of the rows from which a frequency is made."""
+    return STEP if SECONDS.get(freq, HOUR) < HOUR else HOUR
 
 
 def at_frequency(frame: pd.DataFrame, freq: str, zone: str | tzinfo = "UTC", min_coverage: float = 0.0) -> pd.DataFrame:
@@ -94,7 +99,8 @@ def period_start(instant: int, freq: str, zone: tzinfo, ahead: int = 0) -> int:
     """The start of the interval that holds an instant, or of the one `ahead` intervals later."""
     if freq in SECONDS:
         return (instant // SECONDS[freq] + ahead) * SECONDS[freq]
-    return int(_midnights(_periods(to_index(np.array([instant])), freq, zone) + ahead, zone)[0])
+    period = np.datetime64(datetime.fromtimestamp(instant, zone).date(), CALENDAR[freq]) + ahead
+    return int(period.astype("datetime64[s]").item().replace(tzinfo=zone).timestamp())
 
 
 def interval_hours(labels: pd.DatetimeIndex, freq: str) -> FloatArray:

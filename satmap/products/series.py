@@ -1,27 +1,26 @@
 """The irradiance, weather and PV output at one point of a store, at any frequency and on any plane."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, tzinfo
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..arrays import BoolArray
 from ..errors import InputError, NotCoveredError
 from ..models.aggregate import MIN_COVERAGE
 from ..models.quality import Quality
 from ..store import Store
 from ..sun import Sun
-from ..terrain import Horizon, Terrain, open_terrain
-from ..terrain.source import horizon_at
+from ..terrain import Terrain, open_terrain
 from ..times import DAY, HOUR, MINUTE, iso, month_of, month_start, to_seconds
-from ..weather import WEATHER, Weather, WeatherSource, complete_weather, open_weather
+from ..weather import WEATHER, WeatherSource, open_weather
 from .bounds import BOUNDS, NEEDED, bounds
 from .catalog import Catalog, Stores, extent, period_held
-from .frequency import CALENDAR, SECONDS, STEP, at_frequency, interval_hours, period_start, states_at
+from .frequency import CALENDAR, STEP, at_frequency, interval_hours, period_start, states_at, step_of
 from .notes import doubts, may_change, partly_seen
-from .planes import plane_of_array
-from .plant import run_plant
+from .on_site import OnSite, on_site
 from .request import HELP as HELP
 from .request import UNITS as UNITS
 from .request import VARIABLES as VARIABLES
@@ -118,7 +117,7 @@ def read_series(
     max_days: Mapping[str, int] | None = None,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """`point_series` for one point. `weather` and `terrain` are asked only if the request has a use for them."""
-    freq, zone, plant = request.freq, request.zone, request.plant
+    freq, zone = request.freq, request.zone
     if request.weather and weather is None:
         raise InputError(f"variables: {request.weather[0]} needs weather, and none is given; see --weather")
     catalog = Catalog.of(stores)
@@ -128,35 +127,29 @@ def read_series(
             f"start, end: {-((first - last) // DAY)} days is over the limit of {max_days[freq]} for freq={freq}; "
             "ask for a shorter period"
         )
-    meta = describe_point(store, lat, lon)
-    horizon, on_terrain = horizon_at(terrain if request.plane or plant or request.weather else None, lat, lon)
-    altitude = site_altitude(horizon, meta["cell"]["altitude"])
-    air = None
-    if weather and (plant or request.weather):
-        air = weather.hourly(lat, lon, altitude, first // HOUR * HOUR, last)
-
+    point = describe_point(store, lat, lon)
     sources = {name: stored_name(name, request.model) for name in request.variables}
-    components = [stored_name(name, request.model) for name in COMPONENTS if request.plane or plant]
+    components = [stored_name(name, request.model) for name in COMPONENTS if request.plane or request.plant]
     bounded = [name for name in sources if name in BOUNDS]
     behind = {stored_name(name, request.model): name for name in NEEDED if bounded}
     fine = read_point(store, lat, lon, first, last, [*sources.values(), *components, *behind, "quality"], freq=freq)
-    added, about, remarks = _at_the_site(fine[components], meta["cell"], request, air, horizon, altitude)
-    frame = _at_intervals(pd.concat([fine, added], axis=1), air, request, (first, last))
+    site = on_site(fine, point, request, weather, terrain)
+    frame = _at_intervals(fine, site, request, (first, last))
     if bounded:
         hours = read_point(store, lat, lon, first - 2 * HOUR, last + 2 * HOUR, list(behind))[list(behind)]
-        means, cell = frame.filter(behind).rename(columns=behind), (meta["cell"]["lat"], meta["cell"]["lon"])
+        means, cell = frame.filter(behind).rename(columns=behind), (point["cell"]["lat"], point["cell"]["lon"])
         two_sky = runs_two_sky(store, request.model)
         frame = frame.join(bounds(means, freq, hours.rename(columns=behind), *cell, two_sky, bounded))
     result, unit_of = in_units(frame, sources, freq, request.units)
 
-    missing = result.drop(columns=list(request.weather)).isna().any(axis=1)
+    missing = _any_missing(result, [name for name in result if name not in WEATHER])
     notes = _notes(store, request.period, (first, last)) + _longer_elsewhere(catalog, store, lat, lon, request.period)
-    notes += doubts(fine) + on_terrain + remarks
+    notes += doubts(fine) + site.notes
     if freq in CALENDAR and not all(name.endswith("_clear") or name in WEATHER for name in sources):
         notes += partly_seen(frame["coverage"][~missing].to_numpy(), "values")
-    if lacking := int(result[list(request.weather)].isna().any(axis=1).sum()):
+    if lacking := np.count_nonzero(_any_missing(result, request.weather)):
         notes.append(f"{lacking} of {len(result)} values lack some of the weather.")
-    meta |= {
+    meta = point | {
         "model": request.model,
         "freq": freq,
         "tz": str(zone),
@@ -164,12 +157,13 @@ def read_series(
         "start": iso(first),
         "end": iso(last),
         "units": unit_of,
-        "coverage": extent(store) | {"intervals": len(result), "missing": int(missing.sum())},
+        "coverage": extent(store) | {"intervals": len(result), "missing": int(np.count_nonzero(missing))},
         "notes": notes + _why_missing(missing, frame, freq, request.min_coverage),
+        **site.meta,
     }
     if "quality" in sources:
-        about["quality_flags"] = {str(flag.name).lower(): flag.value for flag in Quality}
-    return result, meta | about
+        meta["quality_flags"] = {str(flag.name).lower(): flag.value for flag in Quality}
+    return result, meta
 
 
 def read_point(
@@ -180,12 +174,12 @@ def read_point(
     centre = float(store.grid.lat[row]), float(store.grid.lon[col])
     wanted = [name for name in names if name in IRRADIANCE or name == "quality"]
     wanted = list(dict.fromkeys(wanted + (["ghi", "ghi_clear", "dni_clear"] if freq in CALENDAR else [])))
-    if _step(freq) == STEP:
+    if step_of(freq) == STEP:
         frame = store.steps(row, col, start // HOUR * HOUR, -(-end // HOUR) * HOUR)[wanted]
         frame = frame.assign(cos_zenith=Sun.at(to_seconds(frame.index) + 5 * MINUTE).cos_zenith(*centre))
     else:
         frame = store.hourly(row, col, -(-start // HOUR) * HOUR, -(-end // HOUR) * HOUR, wanted)
-    return _dark_as_zero(frame, *centre, _step(freq))
+    return _dark_as_zero(frame, *centre, step_of(freq))
 
 
 def describe_point(store: Store, lat: float, lon: float) -> dict[str, Any]:
@@ -205,60 +199,24 @@ def runs_two_sky(store: Store, model: str) -> bool:
     return model == "cim" and store.settings.coefficients.two_sky
 
 
-def site_altitude(horizon: Horizon | None, otherwise: float) -> float:
-    """The terrain's height at a site [m], if it is known."""
-    return otherwise if horizon is None or horizon.altitude is None else horizon.altitude
-
-
-def _step(freq: str) -> int:
-    return STEP if SECONDS.get(freq, HOUR) < HOUR else HOUR
-
-
-def _at_the_site(
-    components: pd.DataFrame,
-    cell: dict[str, float],
-    request: SeriesRequest,
-    air: Weather | None,
-    horizon: Horizon | None,
-    altitude: float,
-) -> tuple[pd.DataFrame, dict[str, Any], list[str]]:
-    """The columns of the request's plane or plant, and the metadata and notes on them and on the weather."""
-    added, step, plane, plant = components[[]], _step(request.freq), request.plane, request.plant
-    about: dict[str, Any] = {}
-    notes = list(air.notes) if air else []
-    if air:
-        about["weather"] = {"source": air.source, "stand_ins": False, "altitude": round(altitude)}
-    if plant:
-        if plant.free_tilt:
-            plant = plant.at_latitude(cell["lat"])
-            notes.append(f"No tilt is given, so the plant's is {plant.plane.tilt:g} degrees, from its latitude.")
-        whole = complete_weather(
-            air.data if air else added.resample("h").first(), altitude, air.source if air else None
-        )
-        rows = components.set_axis(COMPONENTS, axis=1).join(states_at(whole.data, HOUR, components.index, "10min"))
-        added, plane = run_plant(rows, cell["lat"], cell["lon"], plant, step, horizon), plant.plane
-        about["plant"], notes = plant.describe(), notes + whole.notes
-        about["weather"] = {"source": whole.source, "stand_ins": whole.stand_ins, "altitude": round(altitude)}
-    elif plane:
-        added = plane_of_array(components.set_axis(COMPONENTS, axis=1), cell["lat"], cell["lon"], plane, step, horizon)
-    if plane:
-        about["plane"] = plane.describe(cell["lat"])
-        if horizon:
-            about["horizon"] = {"source": horizon.source}
-            notes.append(f"The plane is shaded by the horizon ({horizon.source}); GHI, DNI and DHI are not.")
-    return added.filter(request.variables), about, notes
-
-
-def _at_intervals(
-    fine: pd.DataFrame, air: Weather | None, request: SeriesRequest, window: tuple[int, int]
-) -> pd.DataFrame:
+def _at_intervals(fine: pd.DataFrame, site: OnSite, request: SeriesRequest, window: tuple[int, int]) -> pd.DataFrame:
     """Energy by its rules, and states as plain means."""
-    apart = ["temp_cell"] + ["quality"] * ("quality" not in request.variables)
-    frame = at_frequency(fine.drop(columns=apart, errors="ignore"), request.freq, request.zone, request.min_coverage)
+    if site.flows:
+        fine = fine.assign(**site.flows)
+    if request.freq in CALENDAR and "quality" not in request.variables:
+        fine = fine.drop(columns="quality")
+    frame = at_frequency(fine, request.freq, request.zone, request.min_coverage)
     frame = frame.iloc[slice(*np.searchsorted(to_seconds(frame.index), window))]
-    states = [(air.data[list(request.weather)], HOUR)] if air and request.weather else []
-    states += [(fine[["temp_cell"]], _step(request.freq))] if "temp_cell" in fine else []
-    return pd.concat([frame, *(states_at(rows, step, frame.index, request.freq) for rows, step in states)], axis=1)
+    for rows, step in site.states:
+        frame = frame.assign(**states_at(rows, step, frame.index, request.freq))
+    return frame
+
+
+def _any_missing(frame: pd.DataFrame, names: Iterable[str]) -> BoolArray:
+    missing = np.zeros(len(frame), bool)
+    for name in names:
+        missing |= np.isnan(frame[name].to_numpy())
+    return missing
 
 
 def choose_store(
@@ -276,9 +234,9 @@ def choose_store(
 
 def _window(store: Store, asked: tuple[int | None, int | None], freq: str, zone: tzinfo) -> tuple[int, int] | None:
     """The whole intervals to answer with, or None if the store has nothing in the period."""
-    if store.span is None or not store.months:
+    if store.span is None or not (months := store.months):
         return None
-    edges = month_start(store.months[0]), month_start(store.months[-1] + 1)
+    edges = month_start(months[0]), month_start(months[-1] + 1)
     firsts, lasts = ((edge, period_start(edge + 15 * DAY, "1mo", zone)) for edge in edges)
     # A record that starts on 1 January in UTC should not open with an empty December elsewhere.
     low, high = (max(firsts), min(lasts)) if freq in CALENDAR else (min(firsts), max(lasts))
@@ -286,14 +244,14 @@ def _window(store: Store, asked: tuple[int | None, int | None], freq: str, zone:
     inset = 11 * HOUR if freq in CALENDAR else 0
     first = max(store.span[0] + inset if asked[0] is None else asked[0], low)
     last = min(store.span[1] - inset if asked[1] is None else asked[1], high)
-    if last <= first or not any(month_of(first) <= month <= month_of(last - 1) for month in store.months):
+    if last <= first or set(months).isdisjoint(range(month_of(first), month_of(last - 1) + 1)):
         return None
     return period_start(first, freq, zone), period_start(last - 1, freq, zone, ahead=1)
 
 
 def _dark_as_zero(frame: pd.DataFrame, lat: float, lon: float, step: int) -> pd.DataFrame:
     """Night is zero beyond the store's UTC months too, where a local day, month or year ends."""
-    empty = np.flatnonzero(frame.isna().to_numpy().any(axis=1))
+    empty = np.flatnonzero(_any_missing(frame, [name for name in frame if name in IRRADIANCE]))
     if not empty.size:
         return frame
     middles = to_seconds(frame.index)[empty, None] + np.arange(STEP // 2, step, STEP)
@@ -319,7 +277,7 @@ def in_units(
             columns[total], unit_of[total] = (values * interval_hours(frame.index, freq) / 1000).round(6), unit
         else:
             columns[name], unit_of[name] = values.round(2), "W" if name == "ac_power" else "W/m2"
-    return pd.DataFrame(columns, index=frame.index.rename("time")), unit_of
+    return pd.DataFrame(columns, frame.index.rename("time"), copy=False), unit_of
 
 
 def _notes(store: Store, asked: tuple[int | None, int | None], window: tuple[int, int]) -> list[str]:
@@ -339,13 +297,13 @@ def _longer_elsewhere(
     def months(of: Store) -> int:
         return sum(first <= month <= last for month in of.months)
 
-    longest = max(catalog.covering(lat, lon), key=months)
-    if months(longest) <= months(store):
+    longest = max((each for each in catalog.covering(lat, lon) if each is not store), key=months, default=None)
+    if longest is None or months(longest) <= months(store):
         return []
     return [f"{store.name} is the finest store here, but store={longest.name} holds more of the period."]
 
 
-def _why_missing(missing: pd.Series, frame: pd.DataFrame, freq: str, min_coverage: float) -> list[str]:
+def _why_missing(missing: BoolArray, frame: pd.DataFrame, freq: str, min_coverage: float) -> list[str]:
     if not missing.any():
         return []
     best = frame["coverage"][missing].max() if freq in CALENDAR else 0

@@ -78,3 +78,8 @@ def horizon_at(terrain: Terrain | None, lat: float, lon: float) -> tuple[Horizon
     except NotCoveredError as error:
         return None, [f"No horizon is applied: {error}."]
     return horizon, list(horizon.notes) if horizon else []
+
+
+def site_altitude(horizon: Horizon | None, otherwise: float) -> float:
+    """The terrain's height at a site [m], if it is known."""
+    return otherwise if horizon is None or horizon.altitude is None else horizon.altitude

@@ -2,12 +2,14 @@
 
 from datetime import timedelta, timezone
 
+import numpy as np
 import pandas as pd
 
 from ..stations.qc.sky import USUAL_TURBIDITY
+from ..times import DAY, HOUR, to_seconds
 from .components import clear_sky, complete_components, sunlight
 from .gaps import fill_ghi
-from .record import IRRADIANCE, WEATHER, Record, plausible_weather, whole_months
+from .record import FEWEST_LIT_HOURS, IRRADIANCE, WEATHER, Record, months_of, plausible_weather, whole_months
 
 CLEAR_SKY = ["ghi_clear", "dni_clear"]
 
@@ -21,11 +23,14 @@ def local_months(record: Record) -> tuple[pd.DataFrame, list[str]]:
     place = record.location
     data, origin = whole_months(record)
     zone = timezone(timedelta(hours=place.utc_offset))
-    local = data.index.tz_convert(zone)
-    held = (data["ghi"] > 0).groupby(12 * local.year + local.month).transform("sum") > 12
-    leap_day = (local.month == 2) & (local.day == 29)
-    if data.index[leap_day].isin(record.data.index).sum() < 15:  # weather files leave it out, and that is no gap
-        held &= ~leap_day
+    midnights = to_seconds(data.index)[::24] + place.utc_offset * HOUR
+    months = months_of(midnights)
+    lit = np.bincount(months - months[0], (data["ghi"].to_numpy() > 0).reshape(-1, 24).sum(axis=1))
+    days = lit[months - months[0]] > FEWEST_LIT_HOURS
+    leap_days = (months % 12 == 1) & (months_of(midnights - 28 * DAY) == months)
+    if data.index[leap_days.repeat(24)].isin(record.data.index).sum() < 15:  # weather files leave it out: no gap
+        days &= ~leap_days
+    held = days.repeat(24)
     data, origin, warnings = data[held].copy(), origin[held].copy(), []
     if {*IRRADIANCE, *CLEAR_SKY} <= set(data):
         if (edge := data["ghi_clear"].isna()).any():  # the hours by which local months outlast those of UTC

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..arrays import IntArray
 from ..errors import InputError
 from ..grid import check_point
 from ..products.variables import check_range
 from ..terrain import Horizon
+from ..times import HOUR, month_start, month_text, to_index, to_seconds
 from ..weather.variables import WEATHER as WEATHER
 from ..weather.variables import WEATHER_LIMITS as WEATHER_LIMITS
 from ..weather.variables import plausible_weather as plausible_weather
@@ -19,6 +21,7 @@ from ..zones import standard_offset
 IRRADIANCE = ("ghi", "dni", "dhi")
 WIND = ["wind_speed", "wind_direction"]
 MAX_YEARS = 100
+FEWEST_LIT_HOURS = 12
 
 
 class Origin(IntEnum):
@@ -96,20 +99,25 @@ def whole_months(record: Record) -> tuple[pd.DataFrame, pd.DataFrame]:
     if not isinstance(index, pd.DatetimeIndex) or index.tz is None or not index.is_unique:
         raise InputError("the record needs an index of distinct times with a time zone")
     data = record.data.tz_convert("UTC").astype(float)
-    if (data.index != data.index.floor("h")).any():
+    seconds, offset = to_seconds(data.index), record.location.utc_offset * HOUR
+    if (seconds % HOUR).any():
         raise InputError("the record must be hourly, with hours that start on the hour of UTC")
-    offset = pd.Timedelta(hours=record.location.utc_offset)
-    lit = data.index[data["ghi"] > 0] if "ghi" in data else data.index[:0]
-    counts = (lit.tz_localize(None) + offset).to_period("M").value_counts()
+    lit = seconds[data["ghi"].to_numpy() > 0] if "ghi" in data else seconds[:0]
+    months, counts = np.unique(months_of(lit + offset), return_counts=True)
     # A record cut at a month of UTC has a few hours of the local month next to it.
-    months = counts.index[counts > 12]
-    if months.empty:
+    months = months[counts > FEWEST_LIT_HOURS]
+    if not months.size:
         raise InputError(f"{record.source}: there is no GHI to speak of, and long-term products are built on it")
-    first, last = months.min(), months.max()
-    if last.year - first.year >= MAX_YEARS:
-        raise InputError(f"the record runs from {first} to {last}; the limit is {MAX_YEARS} years")
-    start, end = first.start_time - offset, (last + 1).start_time - offset
-    hours = pd.date_range(start, end, freq="h", inclusive="left", tz="UTC", name="time", unit="s")
+    first, last = months[[0, -1]].tolist()
+    if last // 12 - first // 12 >= MAX_YEARS:
+        span = f"{month_text(first)} to {month_text(last)}"
+        raise InputError(f"the record runs from {span}; the limit is {MAX_YEARS} years")
+    hours = to_index(np.arange(month_start(first), month_start(last + 1), HOUR) - offset)
     given = pd.DataFrame(index=hours) if record.origin is None else record.origin.tz_convert("UTC")
     origin = given.reindex(index=hours, columns=[*IRRADIANCE, *WEATHER]).fillna(Origin.AS_READ).astype(np.int8)
     return data.reindex(hours), origin
+
+
+def months_of(seconds: IntArray) -> IntArray:
+    """The month of each instant, counted from January 1970."""
+    return seconds.astype("datetime64[s]").astype("datetime64[M]").astype(int)

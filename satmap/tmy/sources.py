@@ -11,13 +11,13 @@ import pandas as pd
 from ..errors import InputError
 from ..models.quality import Quality
 from ..products.notes import UPDATING, doubts
-from ..products.series import describe_point, site_altitude
+from ..products.series import describe_point
 from ..products.summary import whole_record
 from ..stations.qc import Flag, Site, check
 from ..store import Store
 from ..tables import Table
 from ..terrain import Terrain
-from ..terrain.source import horizon_at
+from ..terrain.source import horizon_at, site_altitude
 from ..times import HOUR, to_index, to_seconds
 from ..weather import Weather, WeatherSource
 from ..weather.files import granule_weather, hourly_weather

@@ -73,7 +73,7 @@ def year_file(record: Record, year: int, format: str, min_coverage: float = aggr
         )
     if unseen := int(hours[list(IRRADIANCE)].isna().any(axis=1).sum()):
         warnings.append(f"{unseen:,} hours were not seen, and have their month's usual share of the clear sky.")
-        hours = hours.assign(**{name: _filled(hours, name) for name in IRRADIANCE})
+        hours = hours.assign(**{name: filled(hours, name) for name in IRRADIANCE})
     description = f"The year {year} from {record.source}"
     if calendar.isleap(year) and not WEATHER_FORMATS[format].leap_day:
         hours, description = hours[hours.index.day_of_year != 60], f"{description}, without 29 February"
@@ -118,7 +118,8 @@ def _coverage(hours: pd.DataFrame) -> pd.Series:
     return aggregate.monthly(hours[["ghi", "ghi_clear"]], hours.index.tz)["coverage"]
 
 
-def _filled(hours: pd.DataFrame, name: str) -> pd.Series:
+def filled(hours: pd.DataFrame, name: str) -> pd.Series:
+    """One component with each missing row at its month's ratio to the clear sky, at that time of day."""
     values, clear = hours[name], hours[aggregate.clear_sky_of(name)]
     seen, month = clear.where(values.notna()), hours.index.month
     for groups in 24 * month + hours.index.hour, month:

@@ -172,13 +172,13 @@ def _height(document: dict[str, Any], lat: float, lon: float) -> float:
 def _raised(data: pd.DataFrame, rise: float) -> pd.DataFrame:
     """The weather `rise` metres higher up. The wind stays as it is."""
     air = data["temp_air"] - _LAPSE * rise
-    dew = (data["temp_dew"] - _DEW_LAPSE * rise).clip(upper=air)
-    moister = rh_from_tdew(air, dew) / rh_from_tdew(data["temp_air"], data["temp_dew"].clip(upper=data["temp_air"]))
+    dew = np.minimum(data["temp_dew"] - _DEW_LAPSE * rise, air)
+    moister = rh_from_tdew(air, dew) / rh_from_tdew(data["temp_air"], np.minimum(data["temp_dew"], data["temp_air"]))
     layer = 273.15 + ((air + data["temp_air"]) / 2).fillna(15)
     return data.assign(
         temp_air=air,
         temp_dew=dew,
-        relative_humidity=(data["relative_humidity"] * moister.fillna(1)).clip(upper=100),
+        relative_humidity=np.minimum(data["relative_humidity"] * moister.fillna(1), 100),
         pressure=data["pressure"] * np.exp(-_KELVIN_PER_METRE * rise / layer),
     )
 

@@ -26,12 +26,18 @@ def complete_weather(frame: pd.DataFrame, altitude: float, source: str | None = 
     from pvlib.atmosphere import alt2pres, rh_from_tdew, tdew_from_rh
 
     data = frame.reindex(columns=list(WEATHER)).astype(float)
-    if not data.isna().to_numpy().any():
+    constants, missing = _CONSTANTS | {"pressure": float(alt2pres(altitude))}, data.isna().to_numpy()
+    if not missing.any():
         return Weather(data, source or "the record")
-    humidity = rh_from_tdew(data["temp_air"], data["temp_dew"]).clip(upper=100)
+    if missing.all():
+        constants["temp_dew"] = tdew_from_rh(constants["temp_air"], constants["relative_humidity"])
+        note = f"STAND-IN WEATHER: there is no weather, so every hour has {STAND_INS}. A yield may be off by some 5 %."
+        return Weather(data.assign(**constants), "stand-ins", [note], stand_ins=True)
+
+    humidity = np.minimum(rh_from_tdew(data["temp_air"], data["temp_dew"]), 100)
     data["relative_humidity"] = data["relative_humidity"].fillna(humidity)
     usual, constant = {}, {}
-    for name, value in (_CONSTANTS | {"pressure": float(alt2pres(altitude))}).items():
+    for name, value in constants.items():
         values = data[name]
         if 0 < values.count() < len(values):
             values = _bridged(values)
@@ -41,12 +47,8 @@ def complete_weather(frame: pd.DataFrame, altitude: float, source: str | None = 
             usual[name] = int((lacking & values.notna()).sum())
         constant[name] = int(values.isna().sum())
         data[name] = values.fillna(value)
-    dew = tdew_from_rh(data["temp_air"], data["relative_humidity"].clip(lower=1))
+    dew = tdew_from_rh(data["temp_air"], np.maximum(data["relative_humidity"], 1))
     data["temp_dew"] = data["temp_dew"].fillna(dew)
-
-    if min(constant.values()) == len(data):
-        note = f"STAND-IN WEATHER: there is no weather, so every hour has {STAND_INS}. A yield may be off by some 5 %."
-        return Weather(data, "stand-ins", [note], stand_ins=True)
     weighty = any(usual.get(name, 0) + constant[name] > _TOLERATED * len(data) for name in ("temp_air", "wind_speed"))
     notes = [
         f"{'STAND-IN WEATHER' if weighty else 'Missing weather'}: {_shares(counts, len(data))} {remedy}."
