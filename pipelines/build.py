@@ -21,6 +21,7 @@ from satmap.store.root import SIMULATED, Root
 from satmap.store.storage import Storage
 from satmap.times import DAY, month_of, month_text
 
+from .first_pass import days_for_first_pass, ingest_half_hours
 from .ingest import ingest_day
 from .preflight import Forecast, first_usable, forecast
 from .products import Products, month_atmosphere
@@ -46,14 +47,15 @@ def backfill(
     endpoint: str | None = None,
     product: str | None = None,
     degradation: float | None = None,
+    bands: str | None = None,
     clear_sky: str | None = None,
     atmosphere: str | list[str] | None = None,
     averaging: str | float | None = None,
     coefficients: str | Path | Coefficients | None = None,
     retry_rejected: bool = False,
+    first_pass: bool | None = None,
     dry_run: bool = False,
     progress: bool = False,
-    bands: str | None = None,
 ) -> Tally | Forecast:
     """Make or extend a store, doing only what is missing. The arguments are the options of ``satmap backfill``.
 
@@ -76,7 +78,8 @@ def backfill(
         return forecast(imagery.source, Work() if models_only else imagery.list(grid), grid, storage if old else None)
     root = replace(old or Root(grid), settings=settings)
     with Runner(workers, scheduler, progress) as runner:
-        return build(storage, old, root, None if models_only else imagery, runner, retry_rejected, bool(atmosphere))
+        to_read = None if models_only else imagery
+        return build(storage, old, root, to_read, runner, retry_rejected, bool(atmosphere), first_pass)
 
 
 def build(
@@ -87,13 +90,22 @@ def build(
     runner: Runner,
     retry_rejected: bool = False,
     reload_atmosphere: bool = False,
+    first_pass: bool | None = False,
 ) -> Tally:
     """The whole run. All that can be refused is refused before the store is touched."""
     root, work = prepared(storage, old, root, imagery)
     runner.connect()
     with opened_to_write(storage, old, root, runner) as products:
         products.begin()
-        tally = ingest(products, imagery.source, work, retry_rejected) if imagery else Tally()
+        if imagery is None:
+            return finish(products, Tally(), reload_atmosphere)
+        early, computed = Tally(), []
+        if (part := days_for_first_pass(root, work, first_pass)).days:
+            early = ingest(products, imagery.source, part, thinned=True)
+            computed = products.update(reload_atmosphere, last=False)
+            runner.say("The store can be used now, with a scan every half hour. The other scans follow.")
+        tally = ingest(products, imagery.source, work, retry_rejected).after(early)
+        tally.months = list(map(month_text, computed))
         return finish(products, tally, reload_atmosphere)
 
 
@@ -112,7 +124,7 @@ def prepared(storage: Storage, old: Root | None, root: Root, imagery: Imagery | 
 
 def finish(products: Products, tally: Tally, reload_atmosphere: bool = False) -> Tally:
     """Bring the months up to date after an ingest, and add them to its account."""
-    tally.months = [month_text(month) for month in products.update(reload_atmosphere)]
+    tally.months = sorted({*tally.months, *map(month_text, products.update(reload_atmosphere))})
     tally.notes += _notes(products, tally.months)
     if not tally.months:  # so it is about to be called up to date
         found, complete = faults.quick_look(products.cubes, products.root)
@@ -137,15 +149,21 @@ def opened_to_write(storage: Storage, old: Root | None, root: Root, runner: Runn
 
 
 def ingest(
-    products: Products, source: Source, work: Work, retry_rejected: bool = False, patient: bool = False
+    products: Products,
+    source: Source,
+    work: Work,
+    retry_rejected: bool = False,
+    patient: bool = False,
+    thinned: bool = False,
 ) -> Tally:
     """Read each day of `work`. Unless `patient`, stop when a bucket has given nothing for days."""
     tally, dead = Tally(night=work.night, rejected=list(work.ignored), notes=list(work.notes)), 0
+    title, read_day = ("First pass", ingest_half_hours) if thinned else ("Ingest", ingest_day)
     tasks = (
-        (start // DAY * DAY, partial(ingest_day, products.cubes, source, start, end, files, retry_rejected))
+        (start // DAY * DAY, partial(read_day, products.cubes, source, start, end, files, retry_rejected))
         for start, end, files in work.days
     )
-    for day, (held, account) in products.runner.run("Ingest", tasks, len(work.days)):
+    for day, (held, account) in products.runner.run(title, tasks, len(work.days)):
         products.days[day] = held
         tally.add(account)
         dead = dead + 1 if account.failed and not account.used + account.held else 0

@@ -11,6 +11,7 @@ import numpy as np
 
 from satmap.errors import SatmapError
 from satmap.goes import Source
+from satmap.goes.scan import SNOW_BAND, THERMAL, VISIBLE
 from satmap.grid import Grid
 from satmap.models.background import fit_window
 from satmap.models.chain import REACH
@@ -32,7 +33,7 @@ from .runner import Runner
 from .slots import key
 
 _SCANS = "reflectance"
-_INFRARED = "reflectance_factor_1_6", "brightness_temperature"
+_BANDS = {"reflectance_factor_1_6": SNOW_BAND, "brightness_temperature": THERMAL}
 _TIMELINE = "satellite", "satellite_longitude"
 
 
@@ -131,23 +132,32 @@ def _mend_day(cubes: Cubes, sources: list[Source], day: int, faults: list[Fault]
     used = None if entries is None else [entry for entry in entries if entry.status == Status.USED]
     if used == []:  # a stopped run left them
         cubes.storage.put_many(dict.fromkeys(shard.key for shard in shards))
+        for shard in shards:
+            cubes.clear(_SCANS, [shard.name], day, day + DAY, shard.window(cubes.grid))
         return ""
     if used and all(shard.name in _TIMELINE for shard in shards):
         _write_timeline(cubes, day, used)
         return ""
-    if used is None and any(shard.name in _TIMELINE for shard in shards):
-        return "both its ledger entry and its list of slots are lost"
-    slots = cubes.timeline(day, day + DAY).seconds if used is None else np.array([e.start // SLOT * SLOT for e in used])
+    if used:
+        bands = {VISIBLE, *(_BANDS.get(shard.name) for shard in shards)}
+        used = [entry for entry in used if entry.band in bands]
+        slots = {entry.start // SLOT * SLOT for entry in used}
+    elif any(shard.name in _TIMELINE for shard in shards):
+        slots = set()
+    else:
+        slots = set(cubes.timeline(day, day + DAY).seconds.tolist())
     with tempfile.TemporaryDirectory(prefix="satmap-repair-") as folder, writing(Storage.at(folder)) as storage:
         scratch = Cubes(replace(storage, version=cubes.storage.version), cubes.grid)
-        first = (next(iter(shards_at(_SCANS, name, shard_time(_SCANS, day), cubes.grid))).key for name in _INFRARED)
+        first = (next(iter(shards_at(_SCANS, name, shard_time(_SCANS, day), cubes.grid))).key for name in _BANDS)
         bands = "all" if used or any(cubes.storage.get(name) is not None for name in first) else "visible"
-        why = _read_again(scratch, [replace(source, bands=bands) for source in sources], day, used, set(slots.tolist()))
+        why = _read_again(scratch, [replace(source, bands=bands) for source in sources], day, used, slots)
         if used is None and not why and not _agree(cubes, scratch, day, shards):
             why = "its source has other scans than the store"
         if not why:
             for shard in shards:
-                cubes.storage.put(shard.key, scratch.storage.get(shard.key))
+                cubes.storage.put(shard.key, content := scratch.storage.get(shard.key))
+                if content is None:  # no file of its band is used
+                    cubes.clear(_SCANS, [shard.name], day, day + DAY, shard.window(cubes.grid))
             if used is None:
                 ledger.write_day(cubes.storage, day, ledger.read_day(scratch.storage, day))
         elif not shards:
@@ -156,7 +166,7 @@ def _mend_day(cubes: Cubes, sources: list[Source], day: int, faults: list[Fault]
 
 
 def _read_again(scratch: Cubes, sources: list[Source], day: int, used: list[Entry] | None, slots: set[int]) -> str:
-    """Read the files that the ledger names or, if it is lost, those of the same slots. Returns why not, if so."""
+    """Read the files that the ledger names, or else those of `slots`, or else all. Returns why not, if so."""
     wanted = {key(entry): entry.degradation for entry in used or ()}
     why = []
     # The infrared bands may have a source of their own, which is of use only once another has given their scans.
@@ -168,18 +178,21 @@ def _read_again(scratch: Cubes, sources: list[Source], day: int, used: list[Entr
                 files = [
                     file
                     for file in listed
-                    if (wanted.get(key(file), -1) == factor if used else file.start // SLOT * SLOT in slots)
+                    if (
+                        wanted.get(key(file), -1) == factor if used else not slots or file.start // SLOT * SLOT in slots
+                    )
                 ]
                 _, tally = ingest_day(scratch, replace(source, degradation=factor), day, day + DAY, files)
                 why += [f"{name}: {reason}" for name, reason in [*tally.failed, *tally.rejected]]
         except SatmapError as error:
             why.append(str(error))
         got = [entry for entry in ledger.read_day(scratch.storage, day) if entry.status == Status.USED]
-        whole = set(map(key, got)) == set(wanted) if used else {entry.start // SLOT * SLOT for entry in got} == slots
+        filled = {entry.start // SLOT * SLOT for entry in got}
+        whole = set(map(key, got)) == set(wanted) if used else filled and filled >= slots
         if whole and (used or source.bands == "visible" or any(not entry.is_scan for entry in got)):
             return ""
     where = " or ".join(source.spec for source in sources) or "a known source"
-    return why[0] if why else f"not all of its {len(slots)} scans are in {where}"
+    return why[0] if why else f"not all of its scans are in {where}"
 
 
 def _agree(cubes: Cubes, scratch: Cubes, day: int, damaged: list[Shard]) -> bool:

@@ -65,8 +65,8 @@ class Products:
             self.root = replace(self.root, updating=True)
             self.root.write(self.cubes.storage)
 
-    def update(self, reload_atmosphere: bool = False) -> list[int]:
-        """Bring every month up to date. Returns those that were computed."""
+    def update(self, reload_atmosphere: bool = False, last: bool = True) -> list[int]:
+        """Bring every month up to date, and return those that were computed. Unless `last`, the run goes on."""
         months = self.months
         for month in set(self.root.months) - set(months):
             self._blank(month)
@@ -79,7 +79,7 @@ class Products:
         self._run("Irradiance", self._irradiance_units(inputs))
         changed = [month for month in months if self._is_stale(_name("monthly", month), inputs[month])]
         self._run("Monthly", [self._monthly_unit(month, inputs[month]) for month in months])
-        self.publish()
+        self.publish(updating=not last)
         return changed
 
     def redo(self, lost: Sequence[Shard], atmospheres: Sequence[int]) -> list[int]:
@@ -118,7 +118,7 @@ class Products:
         self.publish()
         return True
 
-    def publish(self) -> None:
+    def publish(self, updating: bool = False) -> None:
         """Describe at the root what the store now holds."""
         held = [day for _, day in sorted(self.days.items()) if day.scans]
         root = replace(
@@ -126,7 +126,7 @@ class Products:
             months={month: self._month_record(month) for month in self.months},
             scans=(held[0].first // SLOT * SLOT, self._last_scan()) if held else None,
             simulated=self.root.simulated or any(day.simulated for day in held),
-            updating=False,
+            updating=updating,
         )
         inputs = {name: product["inputs"] for name, product in self._done.items()}
         root = replace(root, revision=digest([inputs, root.grid, [root.months[m] for m in sorted(root.months)]]))

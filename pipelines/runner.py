@@ -75,6 +75,11 @@ class Runner:
                 advance()
                 yield result
 
+    def say(self, news: str) -> None:
+        """Among the progress bars, if there are any."""
+        if self._progress is True:
+            print(news, file=sys.stderr, flush=True)
+
     def _results(self, tasks: Iterator[tuple[Label, Callable[[], Any]]], total: int) -> Iterator[tuple[Label, Any]]:
         """Unless told where to run, begin here, and start a cluster once what is left is seen to be worth it."""
         durations: list[float] = []

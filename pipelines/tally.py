@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from satmap.store.ledger import Entry, Status
 
@@ -51,6 +51,12 @@ class Tally:
     def add(self, other: "Tally") -> None:
         for name, value in vars(other).items():
             setattr(self, name, getattr(self, name) + value)
+
+    def after(self, first: "Tally") -> "Tally":
+        """With the work of a first pass over the same days, whose scans this one found in the store."""
+        gained = Tally(first.used, -min(first.used, self.held), infrared=first.infrared)
+        self.add(replace(gained, bytes_fetched=first.bytes_fetched, requests=first.requests))
+        return self
 
     def __str__(self) -> str:
         skipped = Counter({"night": self.night}) + self.skipped

@@ -27,8 +27,13 @@ def command(
     ] = None,
     bands: Annotated[
         str | None,
+        Option(metavar="visible|all|auto", help="Bands 5 and 13 too? auto reads them where and when snow can lie."),
+    ] = None,
+    first_pass: Annotated[
+        bool | None,
         Option(
-            metavar="visible|all|auto", help="Whether to read bands 5 and 13 too; auto: where and when snow can lie."
+            "--first-pass/--no-first-pass",
+            help="Give a half-hourly record first, then read the rest. By default, for over 400 new days.",
         ),
     ] = None,
     retry_rejected: Annotated[bool, Option("--retry-rejected", help="Read again the files found damaged.")] = False,

@@ -13,7 +13,9 @@ import psutil
 import pytest
 from distributed import Client, LocalCluster
 
+from satmap import Grid, write_simulated
 from satmap.pipelines import backfill
+from satmap.pipelines.runner import Runner
 from satmap.store import Store
 from satmap.times import DAY, parse_time
 from tests.pipelines.conftest import BBOX, BOX, arrays, assert_same, snapshot
@@ -151,3 +153,26 @@ def test_a_reader_sees_old_or_new_values(files, undisturbed, tmp_path, launch):
         time.sleep(0.01)
     assert reads > 10 and (old != new).any()
     np.testing.assert_array_equal(read(path), new)
+
+
+def test_a_first_pass_gives_a_record_early_and_the_same_store_in_the_end(tmp_path, monkeypatch):
+    box, early = (-58.0, -31.28, -57.92, -31.2), []
+    for day in 10, 11, 12, 13:
+        write_simulated(tmp_path / "files", Grid(*box), f"2024-01-{day}T13:00", f"2024-01-{day}T19:00", 600)
+
+    def look(runner, news):
+        store = Store.open(tmp_path / "s.zarr")
+        early.extend([store.describe()["scans"], store.updating, store.hourly(0, 0, *store.span).ghi.max()])
+
+    monkeypatch.setattr(Runner, "say", look)
+    tally = backfill(tmp_path / "s.zarr", tmp_path / "files", bbox=box, first_pass=True, workers=0)
+    assert early[:2] == [48, True] and early[2] > 500
+    assert tally == backfill(tmp_path / "plain.zarr", tmp_path / "files", bbox=box, workers=0)
+    assert_same(tmp_path / "s.zarr", tmp_path / "plain.zarr")
+
+
+def test_a_small_job_starts_no_cluster_and_a_long_one_does(monkeypatch):
+    monkeypatch.setattr(Runner, "_on_cluster", lambda self, tasks: ((label, "there") for label, _ in tasks))
+    for total, expected in (5, ["here"] * 5), (5000, ["here"] * 2 + ["there"] * 4998):
+        tasks = ((number, lambda: time.sleep(0.01) or "here") for number in range(total))
+        assert [place for _, place in Runner().run("", tasks, total)] == expected

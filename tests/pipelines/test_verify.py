@@ -11,7 +11,9 @@ import zarr
 from distributed import LocalCluster
 
 import satmap
+from satmap import write_simulated
 from satmap.errors import DamagedStoreError
+from satmap.grid import Grid
 from satmap.pipelines import backfill, verify
 from satmap.store import Store
 from satmap.store.holdings import Shard
@@ -127,6 +129,7 @@ def test_repair_gives_back_the_same_bytes_and_touches_little_else(store, undistu
         "reflectance/satellite/c/10986": os.unlink,
         "ledger/days/2024-02-01.json": lambda file: flip(file, b"goes16"),
         "ledger/days/2024-02-02.json": os.unlink,
+        "reflectance/satellite/c/10989": flip,
         "ledger/atmosphere/2024-01": flip,
         "background/a/c/360/0/1": lambda file: os.truncate(file, 0),
         "background/satellite_longitude/c/361": flip,
@@ -160,6 +163,17 @@ def test_any_flip_in_a_record_is_found_or_changes_nothing(store, undisturbed, ke
     (store / key).unlink()
     assert not verify(store, repair=True, workers=0).left
     assert contents(store) == contents(undisturbed)
+
+
+def test_infrared_shards_are_watched_and_read_again(tmp_path):
+    box, store = (-58.0, -31.28, -57.92, -31.2), tmp_path / "s.zarr"
+    write_simulated(tmp_path / "files", Grid(*box), "2024-01-28T14:00", "2024-01-28T16:00", infrared=True)
+    assert backfill(store, tmp_path / "files", bbox=box, bands="all", workers=0).infrared == 4
+    whole = contents(store)
+    for key in "reflectance/brightness_temperature/c/10984/0/0", SCANS, LEDGER_DAY:
+        (store / key).unlink()
+        assert [fault.key for fault in verify(store, repair=True).found] == [key]
+        assert contents(store) == whole
 
 
 def test_imagery_that_is_gone(store, files, undisturbed, satmap_cli):
