@@ -9,13 +9,13 @@ from .options import ReadOptions
 from .record import Record
 from .time_columns import ROLES, find_column
 from .units import Unit, find_unit, our_unit, unit_names
-from .vocabulary import IRRADIANCES, QUANTITIES, dimension_of, recognise, split_unit, unit_within
+from .vocabulary import IMAGERY, IRRADIANCES, QUANTITIES, dimension_of, recognise, split_unit, unit_within
 
 IMPOSSIBLE_WATTS = (-40, 2200)
 """Beyond these lies no sky, and no sensor's offset."""
 
 _SAMPLE_ROWS = 100_000
-_WEATHER = QUANTITIES.keys() - {*IRRADIANCES, "reflectance_factor"}
+_WEATHER = QUANTITIES.keys() - {*IRRADIANCES, *IMAGERY}
 _PLAUSIBLE_MEDIANS = {"temp_air": (-60, 45), "temp_dew": (-70, 35), "relative_humidity": (1.01, 101)}
 _PLAUSIBLE_MEDIANS |= {"pressure": (45_000, 110_000), "wind_speed": (0, 25)}
 
@@ -106,7 +106,7 @@ def _choose_columns(record: Record, options: ReadOptions) -> dict[str, str]:
         headers = [header for header in headers if record.values[header].notna().any()] or headers[:1]
         if len(headers) > 1:
             advice = f"choose with {options.flag('column')} {name}=HEADER"
-            if dimension_of(name) == "irradiance" or name == "reflectance_factor":
+            if dimension_of(name) == "irradiance" or name in IMAGERY:
                 record.warnings.append(f"{name} could be any of {', '.join(map(repr, headers))}: {advice}")
                 continue
             record.assumptions.append(f"{name} is the first of {len(headers)} columns that could be; {advice}")

@@ -106,7 +106,7 @@ def month_numbers(cells: pd.Series) -> pd.Series:
 
 def full_year(year: FloatArray | int) -> FloatArray:
     """Years of two digits as 1969 to 2068; others as they are."""
-    return year + np.where(year < 69, 2000.0, np.where(year < 100, 1900.0, 0.0))
+    return year + np.where(year < 69, 2000.0, 1900.0) * ((year >= 0) & (year < 100) & (year % 1 == 0))
 
 
 def calendar_seconds(year: FloatArray, month: FloatArray | float, day: FloatArray | float) -> FloatArray:

@@ -16,7 +16,7 @@ _LONGEST_LINE = 400
 _FOOT = 0.3048
 # A whole number before ", 5" may have lost its decimals to the separator.
 _NUMBER = r"[+-]?\d+(?:[.,]\d+|(?!, \d))(?![\d/]|[.,:-]\d)"
-_ASIDE = r"(?:[ _]*[(\[](?P<aside>[^)\]]*)[)\]]|[ _](?:decimal degrees|deg|m)\b)?\.?[\s:=,]*"
+_ASIDE = r"(?:[ _]*[(\[](?P<aside>[^)\]]*)[)\]]|[ _](?:decimal degrees|deg|m)\b)?\.?[\s:=,;]*"
 _ANGLE = (
     rf"(?:(?P<before>[NSEWO]) ?)?(?P<degrees>{_NUMBER})(?: ?(?:[°ºo]|deg\w*))?"
     r"""(?: ?(?P<minutes>\d\d?(?:[.,]\d+)?) ?['′’](?: ?(?P<seconds>\d\d?(?:[.,]\d+)?)["'′″”]*)?)?"""
@@ -29,18 +29,19 @@ _PAIR = re.compile(
     r"(-?\d+\.\d+[° ]*[NS]?)[,;/ ]+(-?\d+\.\d+[° ]*[EWO]?)\b|(\d+\.\d+[° ]*[NS])[,;/ ]+(\d+\.\d+[° ]*[EWO])\b",
     re.IGNORECASE,
 )
-# First what is said of the table's own times; then the zone, which might be only the place's. Never a time of issue.
+# First what is said of the table's own times; then the zone, which might be only the place's.
 _CLOCK = re.compile(
     r"(?:\btime (?:reference|standard|base|system)|\btimes|\btime ?stamps?|through,? [\d/]+,? in|\bclock|"
-    r"\b(?:local|standard),? time|\btime(?= ?[:=(]| in| is)|\bhor(?:as?|[aá]rios?))\b"
-    r"((?:(?!\d:\d\d(?::\d\d)? ).){0,60})",
+    r"^\W*time(?= ?[:=(]| in| is)|\bhor(?:as?|[aá]rios?))\b(.*)",
     re.IGNORECASE,
 )
 _ZONE = re.compile(
-    r"(?<!local )\b(?:time[ _]?zone|tz|(?:utc|gmt)[ _]offset|zona horaria|[fh]uso(?: hor[aá]rio)?)\b"
-    r"(?: ?\((?:h|hours?|UTC|GMT)\))?[\s:=,]*([^;]{1,60})",
+    r"\b(?:(?<!local )time[ _]?zone|tz|(?:utc|gmt)[ _]offset|zona horaria|[fh]uso(?: hor[aá]rio)?|"
+    r"(?:local|standard),? time(?! ?zone)(?=.*[a-z]{3}))\b(?: ?\((?:h|hours?)\))?[\s:=,;]*([^;]*)",
     re.IGNORECASE,
 )
+_MOMENT = re.compile(r"\d+[-/]\d+[-/]\d\d|(?<![\d+-])\d\d?:\d\d")
+"""After such words, it makes them a time of issue."""
 _SPAN = r"(?:period|interval|hour|time ?step|periodo|intervalo|hora)s?"
 _NO_DATE = r"(?! (date |time )?\d| \w+ (\d\d? )?\d{4})"
 _NO_DATA = re.compile(r"(?:no.?data|missing) values?(?:\(s\))?[\s:=]+(-\d+(?:\.\d+)?)", re.IGNORECASE)
@@ -84,13 +85,16 @@ class Title:
         altitude = None
         if height := self._find(_ALTITUDE, rf"(?P<number>{_NUMBER})(?P<feet>,? ?f(?:ee)?t)?"):
             altitude = _float(height["number"]) * (_FOOT if height["feet"] or height["aside"] in ("ft", "feet") else 1)
-        return lat, lon, altitude
+        lon = lon - 360 if lon and lon > 180 else lon
+        return lat, lon, altitude if -500 < (altitude or 0) < 9000 else None
 
     def zone(self) -> str | None:
         """That of the table's times, as in ``time reference UTC-3`` or ``Time zone: America/Lima``."""
         for pattern in (_CLOCK, _ZONE):
             for text in (match[1] for line in self.lines for match in pattern.finditer(line)):
-                if zone := zone_in(text.replace(", ", " ")):
+                if _MOMENT.search(text):
+                    continue
+                if zone := next(filter(None, map(zone_in, re.split("(?i)local", text.replace(", ", " ")))), None):
                     return zone
                 if pattern is _ZONE and (hours := re.match(r"[+-]?\d\d?([.,:]\d+)?(?![\d/-])", text)):
                     with suppress(InputError):

@@ -41,6 +41,7 @@ _UNITS: dict[str, list[tuple[Unit, str]]] = {
         (Unit("K", offset=-273.15), "kelvin degk"),
         (Unit("°F", 5 / 9, -32), "degf degreesf fahrenheit"),
     ],
+    "absolute temperature": [(Unit("K"), "kelvin degk"), (Unit("°C", offset=273.15), "degc celsius")],
     "percent": [(Unit("%"), "percent pct %rh %hr"), (Unit("fraction", 100), "")],
     "pressure": [
         (Unit("Pa"), ""),

@@ -38,7 +38,7 @@ _ANGLES = r"angle|angulo|zen\w*|cenit\w*|sza|azi\w*|acimut|elev\w*|altitude?|dec
 """Whose rad is radians."""
 _AIR = r"air|aire|ar|amb\w*|out|outdoor|outside|ext|exter\w*"
 _NOT_AIR = (
-    r"panel|modul\w*|pv|cell|celda|soil|suelo|solo|ground|surface|grass|road|sea|sky|case|dome|wet|humedo|umido|water|"
+    r"panel|modul\w*|pv|cell|celda|soil|suelo|solo|ground|surface|grass|road|sea|sky|cloud|case|dome|wet|humedo|umido|water|"
     r"agua|cpu|sensor|body|housing|apparent|feels|chill|skin|globe|batt\w*|bater\w*|inver\w*|p[iy]r\w*|board"
 )
 _INDOORS = r"^in|in( \d+)?$|int|inside|indoors?|inter(ior|n\w*)|room|sala|cabinet|enclosure|box|logger|console"
@@ -51,6 +51,8 @@ QUANTITIES = {
     "dni": Quantity("irradiance", _DIRECT, unless=_NOT_BEAM),
     "dhi": Quantity("irradiance", _DIFFUSE, unless=rf"{_NOT_LEVEL}|fraction|fraccion|fracao|ratio|temp\w*|time"),
     "ghi": Quantity("irradiance", _GLOBAL, _BARE, rf"{_NOT_LEVEL}|{_DIRECT}|{_DIFFUSE}|bhi|temp\w*|time|{_ANGLES}"),
+    "reflectance_factor_1_6": Quantity("percent", r"reflectance factor 1 6"),
+    "brightness_temperature": Quantity("absolute temperature", r"brightness temp\w*|temperatura de bril[lh]o"),
     "reflectance_factor": Quantity("percent", r"reflectance factor|fa[c]?tor de refle[c]?tancia|^fr$"),
     "temp_dew": Quantity("temperature", r"dew|dewpoint|rocio|orvalho|tdew|^td$", unless=_INDOORS),
     "temp_air": Quantity(
@@ -65,7 +67,7 @@ QUANTITIES = {
         unless=rf"specific|absolut\w*|soil|suelo|solo|leaf|{_INDOORS}",
     ),
     "pressure": Quantity(
-        "pressure", r"pressure|presion|pressao|baro\w*|bp|pb|patm|press?", unless=r"vapou?r|sea|mar|msl|trend"
+        "pressure", r"pressure|presion|pressao|baro\w*|bp|pb|patm|press?", unless=r"vapou?r|sea|mar|msl|trend|cloud"
     ),
     "wind_direction": Quantity(
         "angle", r"wind dir\w*|winddir|wd|wdir|(direccion|direcao|dir) .*v(i)?ento|vento direcao"
@@ -80,6 +82,7 @@ QUANTITIES = {
     ),
 }
 IRRADIANCES = ("ghi", "dni", "dhi")
+IMAGERY = ("reflectance_factor", "reflectance_factor_1_6", "brightness_temperature")
 
 _DERIVED = re.compile(r"(ghi|dni|dhi|bhi|poa)(_[a-z0-9]+)*")
 _NOT_THE_MEAN = re.compile(

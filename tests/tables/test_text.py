@@ -177,3 +177,11 @@ def test_a_longitude_is_no_mark_of_a_missing_value(tmp_path):
     (path := tmp_path / "stations.csv").write_text("name,lon,ghi\nValle,-99.9,-99.9\nToluca,-99.7,5.5\n")
     cells = read_cells(path)
     assert cells.lon.tolist() == [-99.9, -99.7] and cells.ghi.isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize(("limit", "ending"), [("MAX_ROWS", "\n"), ("MAX_ROWS", "\r"), ("MAX_VALUES", "\r\n")])
+def test_too_many_rows_are_refused_before_any_is_parsed(read, monkeypatch, limit, ending):
+    monkeypatch.setattr(source, limit, 1000)
+    rows = ["time,ghi", *["2019-07-28T12:00Z,1"] * 300, '2019-07-28T13:00Z,"never closed']
+    with pytest.raises(InputError, match="over the limit"):
+        read(ending.join(rows + ["2019-07-28T12:00Z,1"] * 1000))

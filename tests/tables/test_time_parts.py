@@ -69,6 +69,11 @@ def test_counts_that_start_at_one_are_ends(read):
     assert day.data.index[0] == pd.Timestamp("2019-07-28 00:00Z")
 
 
+def test_a_year_with_a_thousands_point_is_not_2002(read):
+    with pytest.raises(InputError, match="not a date"):
+        read("Year,DOY,GHI\n2.019,1,100.5\n2.019,2,110.5")
+
+
 def test_beside_days_min_is_a_minimum(read):
     table = read("date,Min,Max,GHI\n2019-07-28,5,15,100\n2019-07-29,7,16,110\n2019-07-30,3,12,120")
     assert (table.period, list(table.data)) == ("day", ["Min", "Max", "ghi"])

@@ -21,6 +21,8 @@ ROWS = "\ntime,GHI\n2019-07-28 09:00,500\n2019-07-28 10:00,500"
         "Salto station, local standard time (UTC-3)",
         "All timestamps are in UTC-3",
         "Hora local (UTC-3)",
+        "Local time: UTC+1\nTimes in UTC-3 (local time is UTC+1)",
+        "#Time Zone;-3;;",
         "Time zone: Europe/Paris\nTimes in UTC-3",
         "Station,Latitude,Longitude,Time zone\nSalto,-31.28,-57.92,-3",
         "Export time: 2020-01-05 10:00 UTC\nTime zone: UTC-3",
@@ -36,6 +38,8 @@ def test_a_zone(read, title):
         "Export time: 2020-01-05 10:00:00 UTC",
         "Start time: 2019-07-28T12:00Z",
         "Local time zone: -3",
+        "Download timestamp (UTC): 2020-01-05",
+        "Local time: 10:00",
         "Time zone: local",
     ],
 )
@@ -89,6 +93,17 @@ def test_an_offset_of_unknown_sense_is_reported(read):
     assert table.data.index[0] == pd.Timestamp("2019-07-28 08:45Z")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Solar station\nDate,Time,Rad.\n28/07/2019,09:00,500\n28/07/2019,10:00,500",
+        "Lat -31, time zone UTC\nSalto\nYear,Month,Day,Hour,Minute,GHI\n2019,7,28,9,0,500\n2019,7,28,10,0,500",
+    ],
+)
+def test_a_title_alone_makes_no_table_a_provider_s(read, text):
+    assert read(text, tz="UTC").data.ghi.index[0] == pd.Timestamp("2019-07-28 09:00Z")
+
+
 def taken_for(read, *headers):
     ones = "".join(f",{number}" for number, _ in enumerate(headers, 1))
     data = read(f"time,{','.join(headers)}\n2019-07-28T12:00Z{ones}\n2019-07-28T13:00Z{ones}").data
@@ -129,3 +144,10 @@ def test_what_is_not_the_quantity(read, header):
 def test_a_header_that_names_its_quantity_wins_over_a_vague_one(read):
     headers = "Radiation", "GHI_1", "Temperature", "Air temperature"
     assert taken_for(read, *headers) == {"ghi": "GHI_1", "temp_air": "Air temperature"}
+
+
+def test_a_satellite_s_other_bands_rival_nothing(read):
+    header = "time,reflectance_factor,reflectance_factor_1_6,Brightness temperature (°C),cloud_pressure,temp_air"
+    table = read(f"{header}\n2019-07-28T12:00Z,40,10,-3.15,500,5\n2019-07-28T12:10Z,40,10,-3.15,500,5")
+    assert list(table.data)[1:] == ["reflectance_factor_1_6", "brightness_temperature", "cloud_pressure", "temp_air"]
+    assert (table.data.iloc[0].tolist(), table.warnings) == (pytest.approx([40, 10, 270, 500, 5]), ())

@@ -4,6 +4,7 @@ A new one is a module with a `Format`, and a place in `_FORMATS`. A file that no
 """
 
 import re
+import unicodedata
 from pathlib import Path
 
 from ..delimited import read_delimited
@@ -64,7 +65,7 @@ def read_record(path: Path, options: ReadOptions) -> Record:
     if record := own.read_netcdf(path):
         return record
     source = open_source(path, options)
-    head = source.head[:_SIGNATURE_CHARACTERS]
+    head = unicodedata.normalize("NFKC", source.head[:_SIGNATURE_CHARACTERS])
     known = next((each for each in _FORMATS if re.search(each.signature, head, re.MULTILINE)), None)
     record = (known.read if known else _plain)(source, options)
     record.format = known.name if known else "CSV" if source.sheet is None else "xlsx"

@@ -10,7 +10,8 @@ from .format import Format, clean_copy, from_pvlib, parsing
 
 def _read(source: Source, options: ReadOptions) -> Record:
     with parsing(source.path, "BSRN"), clean_copy(source.whole(), "bsrn.dat") as path:
-        return from_pvlib(source, *iotools.read_bsrn(path), "start", pressure="hPa")
+        data, meta = iotools.read_bsrn(path)
+        return from_pvlib(source, data, meta, "start", pressure="hPa")
 
 
 BSRN = Format("BSRN", r"\A\s*\*[CU]0001", _read)

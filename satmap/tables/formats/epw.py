@@ -6,12 +6,12 @@ EnergyPlus, Auxiliary Programs, "EnergyPlus Weather File (EPW) Data Dictionary".
 """
 
 import io
-import re
 
 import pandas as pd
 from pvlib import iotools
 
 from ...times import HOUR
+from ..numbers import decimal_mark, to_number
 from ..options import ReadOptions
 from ..record import Record
 from ..source import Source
@@ -19,7 +19,7 @@ from ..stamps import NOMINAL_YEAR, full_year
 from .format import Format, from_pvlib, parsing, split_rows
 from .pvgis import correct_epw
 
-_WIDTH = 35
+_WIDTH, _UP_TO_THE_WIND = 35, 22
 _NAMES = {"atmospheric_pressure": "pressure", "liquid_precipitation_depth": "precipitation"}
 _MISSING_FROM = {"ghi": 9999, "dni": 9999, "dhi": 9999, "temp_air": 99.9, "temp_dew": 99.9, "relative_humidity": 999}
 _MISSING_FROM |= {"pressure": 999_999, "wind_speed": 999, "wind_direction": 999, "albedo": 999, "precipitation": 999}
@@ -42,15 +42,17 @@ def _read(source: Source, options: ReadOptions) -> Record:
 
 def _as_specified(rows: list[list[str]]) -> str:
     """The text that pvlib expects, from one with commas in a name, short rows or years, or a spreadsheet's marks."""
+    cells = {cell for row in rows for cell in row}
+    decimal = decimal_mark(cells) or "."
+    plain = {cell: f"{number:.10g}" for cell in cells if (number := to_number(cell, decimal)) is not None}
     location = next(row for row in rows if row[0].upper() == "LOCATION")
-    place = [cell for cell in location if re.fullmatch(r"[+-]?[\d.,]*\d\.?", cell)][-4:]
-    hours = [row for row in rows if row[0].isdecimal()]
-    if short := next((row for row in hours if len(row) < 22), None):
+    hours = [[plain.get(cell, cell.replace(",", " ")) for cell in row] for row in rows if row[0] in plain]
+    if short := next((row for row in hours if len(row) < _UP_TO_THE_WIND), None):
         raise ValueError(f"the row {','.join(short[:4])} is cut short")
     years = {year: str(int(full_year(int(year) or NOMINAL_YEAR))) for year in {row[0] for row in hours}}
-    table = [["LOCATION", *"-----", *place], *[["-"] * _WIDTH] * 7]
+    table = [["LOCATION", *"-----", *[plain[cell] for cell in location if cell in plain][-4:]], *[["-"] * _WIDTH] * 7]
     table += [[years[row[0]], *row[1:], *[""] * _WIDTH][:_WIDTH] for row in hours]
-    return "\n".join(",".join(cell.replace(",", ".") for cell in row) for row in table)
+    return "\n".join(map(",".join, table))
 
 
 EPW = Format("EPW", r"(?i)^\W*LOCATION\W(.*\n){1,20}\W*DATA PERIODS\W", _read)

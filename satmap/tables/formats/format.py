@@ -47,7 +47,7 @@ def parsing(path: Path, name: str) -> Iterator[None]:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, StopIteration, OverflowError, csv.Error) as error:
         cause = str(error).strip().split("\n")[0][:120]
-        raise InputError(f"{path}: starts as a {name} file but is damaged ({cause})") from None
+        raise InputError(f"{path}: starts as {name} but is damaged ({cause})") from None
 
 
 @contextmanager

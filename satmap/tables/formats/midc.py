@@ -1,5 +1,6 @@
 """NREL's MIDC: ends of minutes, in the standard time that heads their column. Raw rows may outrun their header."""
 
+import csv
 import io
 import re
 from contextlib import suppress
@@ -11,7 +12,7 @@ from ...errors import InputError
 from ..delimited import read_delimited
 from ..options import ReadOptions
 from ..record import Record
-from ..source import Source
+from ..source import TITLE_LINES, Source
 from ..vocabulary import IRRADIANCES
 from .format import Format, from_pvlib, parsing, split_rows
 
@@ -43,13 +44,14 @@ def _by_pvlib(source: Source) -> Record | None:
 
 def _without_unnamed(source: Source) -> tuple[Source, int]:
     """Only where every row is as long as the next: unquoted decimal commas would make them uneven."""
-    rows = [row for row in split_rows("\n".join(source.head.split("\n")[:200])) if any(row)]
+    rows = [row for row in split_rows("\n".join(source.head.split("\n")[:TITLE_LINES])) if any(row)]
     start = next((line for line, row in enumerate(rows) if "DOY" in row), len(rows))
-    widths = {len(row) for row in rows[start + 1 :]}
+    widths = {len(row) for row in rows[start + 1 :] if len(row) > 2}
     if len(widths) != 1 or (named := max(n for n, cell in enumerate(rows[start], 1) if cell)) >= min(widths):
         return source, 0
-    text = "\n".join(",".join(cell.replace(",", ".") for cell in row[:named]) for row in split_rows(source.whole()))
-    return source.rewritten(text), min(widths) - named
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(row[:named] for row in split_rows(source.whole()))
+    return source.rewritten(text.getvalue()), min(widths) - named
 
 
 MIDC = Format("MIDC", r"(?i)\b(DATE \(MM/DD/YYYY\)|DOY)\W+[ECMPH]ST\b", _read)

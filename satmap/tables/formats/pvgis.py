@@ -74,5 +74,5 @@ def correct_epw(record: Record, header: str, options: ReadOptions) -> None:
             record.zone = "UTC"
 
 
-CSV = Format("PVGIS", r"^\W*time(\(UTC\))?\W.*\bG[bd]?\([hin]\)", _csv)
+CSV = Format("PVGIS", r"(?i)^(?=.*\bG[bd]?\([hin]\))(.*[,;\t])?\W*time(\(UTC\))?\W*([,;\t]|$)", _csv)
 JSON = Format("PVGIS JSON", r'\A\s*\{(?s:.*)"outputs"\s*:(?s:.*)"(tmy_)?hourly"', _json)

@@ -18,7 +18,7 @@ from ..vocabulary import words
 from .format import PVLIB_UNITS, Format, from_pvlib, parsing
 
 _SHORT_NAMES = {"dn": "dni", "df": "dhi", "ambient": "temp_air", "pres": "pressure", "alb": "albedo"}
-_KEYS = r"(?i)^(?=.*\blat(itude)?\b)(?=.*\b(tz|time ?zone)\b).*\n+.*\n+"
+_KEYS = r"(?i)^(?![^,;\t\n]*[:=])(?=.*\blat(itude)?\b(?!\W*\d))(?=.*\b(tz|time ?zone)\b).*\n+.*\n+"
 
 
 def _sam(source: Source, options: ReadOptions) -> Record:
@@ -27,15 +27,16 @@ def _sam(source: Source, options: ReadOptions) -> Record:
     record.units |= {name: about[key] for name in record.values if (key := f"{words(name)} units") in about}
     record.name_columns(VARIABLE_MAP | _SHORT_NAMES, PVLIB_UNITS | {"pressure": "hPa"})
     if "minute" in record.time_parts:
-        record.label = "middle"
+        record.label = record.label or "middle"
     elif record.midnights != {24}:
-        record.label = "start"
+        record.label = record.label or "start"
     return record
 
 
 def _nsrdb(source: Source, options: ReadOptions) -> Record:
     with suppress(InputError), parsing(source.path, "NSRDB"):
-        return from_pvlib(source, *iotools.read_nsrdb_psm4(io.StringIO(source.whole())), "middle", pressure="hPa")
+        data, meta = iotools.read_nsrdb_psm4(io.StringIO(source.whole()))
+        return from_pvlib(source, data, meta, "middle", pressure="hPa")
     return _sam(source, options)
 
 

@@ -21,7 +21,8 @@ def _solrad(source: Source, options: ReadOptions) -> Record:
     # pvlib tells Madison's wider rows by the file's name.
     wide = any(len(line.split()) > 22 for line in source.head.split("\n", 6)[2:6])
     with parsing(source.path, "SOLRAD"), clean_copy(source.whole(), "msn.dat" if wide else "solrad.dat") as path:
-        return without_flagged(from_pvlib(source, *iotools.read_solrad(path), "end"), 1)
+        data, meta = iotools.read_solrad(path)
+        return without_flagged(from_pvlib(source, data, meta, "end"), 1)
 
 
 SURFRAD = Format("SURFRAD", _HEAD + r"m +version", _surfrad)

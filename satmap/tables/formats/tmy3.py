@@ -4,6 +4,7 @@ The names are pvlib's. Its readers are not used: they move a true 29 February on
 """
 
 import re
+import unicodedata
 from dataclasses import replace
 
 from pvlib.iotools import solaranywhere, tmy
@@ -15,7 +16,7 @@ from ..record import Record
 from ..source import Source
 from .format import PVLIB_UNITS, Format
 
-_LOCAL_TIME = "ObservationTime(LST)"
+_LOCAL_TIME = r"(?i)Observation.?Time.?\(LST\)"
 
 
 def _read(source: Source, options: ReadOptions) -> Record:
@@ -33,8 +34,9 @@ def _read(source: Source, options: ReadOptions) -> Record:
 
 def _solaranywhere(source: Source, options: ReadOptions) -> Record:
     """Its other column of times is in UTC."""
-    return _read(source, replace(options, columns={**options.columns, "time": _LOCAL_TIME}))
+    header = re.findall(_LOCAL_TIME, unicodedata.normalize("NFKC", source.head))[0]
+    return _read(source, replace(options, columns={"time": header, **options.columns}))
 
 
 TMY3 = Format("TMY3", r"(?i)^\W*Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)", _read)
-SOLARANYWHERE = Format("SolarAnywhere", re.escape(_LOCAL_TIME), _solaranywhere)
+SOLARANYWHERE = Format("SolarAnywhere", _LOCAL_TIME, _solaranywhere)
