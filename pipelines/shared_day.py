@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -49,15 +50,19 @@ class _SharedSource(Source):
     _scans: dict[ScanFile, dict[Grid, Scan | SatmapError]] = field(default_factory=dict)
 
     def list(self, start: int | None, end: int | None, grid: Grid) -> Listing:
+        assert start is not None
         if (start, end) not in self._listings:
+            grids = [reader.grid for reader in self.readers]
+            bands = "all" if any(self.wants_infrared(each, start) for each in grids) else "visible"
             try:
-                whole = self._listings[start, end] = super().list(start, end, _around([r.grid for r in self.readers]))
+                whole = self._listings[start, end] = Source.list(replace(self, bands=bands), start, end, _around(grids))
             except SatmapError as error:
                 self._listings[start, end] = error
             else:
-                for reader in self.readers:
-                    reader.files = _by_day(whole, reader.grid).files if reader.files is None else reader.files
-        return _by_day(_unless_error(self._listings[start, end]), grid)
+                for reader in (reader for reader in self.readers if reader.files is None):
+                    own = self._part(whole, reader.grid, start)
+                    reader.files = [*own.files, *own.infrared]
+        return self._part(_unless_error(self._listings[start, end]), grid, start)
 
     def read(self, file: ScanFile, grid: Grid) -> Scan:
         scans = self._scans.setdefault(file, {})
@@ -70,6 +75,11 @@ class _SharedSource(Source):
                 scans.update(dict.fromkeys(grids, error))
         return _unless_error(scans[grid])
 
+    def _part(self, whole: Listing, grid: Grid, start: int) -> Listing:
+        """What the source would list for one of the grids alone."""
+        files, infrared = _by_day(whole.files, grid), whole.infrared if self.wants_infrared(grid, start) else []
+        return Listing(files, whole.night + len(whole.files) - len(files), whole.ignored, _by_day(infrared, grid))
+
 
 def _unless_error(outcome: Any) -> Any:
     if isinstance(outcome, SatmapError):
@@ -77,10 +87,8 @@ def _unless_error(outcome: Any) -> Any:
     return outcome
 
 
-def _by_day(listing: Listing, grid: Grid) -> Listing:
-    lit = sunlit(grid, np.array([file.start for file in listing.files], np.int64))
-    files = [file for file, by_day in zip(listing.files, lit, strict=True) if by_day]
-    return replace(listing, files=files, night=listing.night + len(listing.files) - len(files))
+def _by_day(files: list[ScanFile], grid: Grid) -> list[ScanFile]:
+    return list(compress(files, sunlit(grid, np.array([file.start for file in files], np.int64))))
 
 
 def _around(grids: Sequence[Grid]) -> Grid:

@@ -120,7 +120,7 @@ def build_site(
 def build_sites(sites: Sequence[SiteStore], runner: Runner, reload_atmosphere: bool = False) -> list[Tally]:
     """Do the listed work of each site, with one task for each day of each source."""
     runner.connect()
-    tallies = [Tally(night=site.work.night, rejected=list(site.work.ignored)) for site in sites]
+    tallies = [Tally(night=s.work.night, rejected=list(s.work.ignored), notes=list(s.work.notes)) for s in sites]
     with ExitStack() as locks:
         stores = [locks.enter_context(opened_to_write(site.storage, site.old, site.root, runner)) for site in sites]
         for products in stores:

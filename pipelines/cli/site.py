@@ -54,6 +54,14 @@ def command(
         float | None,
         Option(help="Post-launch factor for GOES-8..15 dates that have no known one.", rich_help_panel=_IMAGERY),
     ] = None,
+    bands: Annotated[
+        str | None,
+        Option(
+            metavar="visible|all|auto",
+            help="Whether to read bands 5 and 13 too; auto: where and when snow can lie.",
+            rich_help_panel=_IMAGERY,
+        ),
+    ] = None,
     clear_sky: ClearSky = None,
     atmosphere: AtmosphereChoice = None,
     coefficients: CoefficientsChoice = None,
@@ -69,7 +77,7 @@ def command(
     """
     places = _places(output, lat, lon, name, sites)
     models = {"clear_sky": clear_sky, "atmosphere": atmosphere, "coefficients": coefficients}
-    options = {"endpoint": endpoint, "degradation": degradation}
+    options = {"endpoint": endpoint, "degradation": degradation, "bands": bands}
     folders, stores = {}, {}
     for place, path in places.items():
         with _about(place, sites):
@@ -128,7 +136,6 @@ def _about(place: Place, sites: Path | None) -> Iterator[None]:
 
 
 def _study(place: Place, folder: SiteFolder, tally: Tally, around: Surroundings, plant: Plant) -> Findings:
-    tally.notes = []  # they are about maps; the findings give the point's own
     print(tally, flush=True)
     cautions = [f"{len(tally.failed):,} scans could not be read this time, and are missing."] * bool(tally.failed)
     try:

@@ -10,14 +10,14 @@ from satmap.grid import Grid
 from satmap.store import Store
 from satmap.store.root import Root
 from satmap.store.storage import Storage
-from satmap.times import DAY, parse_time
+from satmap.times import DAY, month_of, parse_time
 
-from ..build import build
+from ..build import build, opened_to_write
 from ..request import Imagery
 from ..runner import Runner
 from ..tally import Tally
 from .files import LAT, LON, MARK, write_samples
-from .sky import MadeUpSky
+from .sky import fill_month
 
 GRID = Grid(-58.6, -35.2, -55.8, -33.2)
 """The Río de la Plata, from Buenos Aires to Montevideo."""
@@ -83,8 +83,13 @@ def make_samples(folder: Path, runner: Runner) -> bool:
     folder.mkdir(parents=True, exist_ok=True)
     readme.write_text(_BEGUN)
     _simulate(folder / "imagery", _IMAGERY_GRID, _IMAGERY_END, runner)
-    sky = Imagery(MadeUpSky(str(folder / "imagery")), _YEARS_START, START)
-    build(storage, old, old or Root(_YEARS_GRID), sky, runner)
+    with opened_to_write(storage, old, old or Root(_YEARS_GRID, simulated=True), runner) as products:
+        products.begin()
+        months = range(month_of(_YEARS_START), month_of(START))
+        tasks = ((month, partial(fill_month, products.cubes, month)) for month in months)
+        for _, days in runner.run("Simulate", tasks, len(months)):
+            products.days |= days
+        products.update()
     write_samples(folder, Store.open(folder / YEARS))
     readme.write_text(_CONTENTS)
     return True

@@ -1,20 +1,20 @@
-"""Years of made-up cloud, given straight as cell means: as files they would take a quarter of an hour."""
-
-from dataclasses import dataclass
-from functools import lru_cache
+"""Years of made-up cloud, written straight into a store: as files they would take a quarter of an hour."""
 
 import numpy as np
 
 from satmap.arrays import FloatArray, IntArray
-from satmap.goes import Listing, Scan, ScanFile, Source
 from satmap.grid import Grid
 from satmap.models.background import PRIOR, geometry_terms
 from satmap.models.scene import View
+from satmap.store import ledger
+from satmap.store.cubes import Cubes
+from satmap.store.layout import SLOT
+from satmap.store.ledger import Day, Entry, Status
 from satmap.sun import Sun
-from satmap.times import DAY, HOUR, MINUTE, iso
+from satmap.times import DAY, HOUR, MINUTE, month_start
 
 _EVERY = 30 * MINUTE
-_SATELLITE, _LONGITUDE = "goes16", -75.0
+_SATELLITE, _LONGITUDE = 16, -75.0
 _CLOUD_ALBEDO = 78.0
 _WAVES = 48
 
@@ -33,28 +33,38 @@ def cloudiness(seconds: IntArray, lat: FloatArray | float, lon: FloatArray | flo
     return np.clip(0.5 * total + 0.12, 0, 0.95)
 
 
-@dataclass(frozen=True)
-class MadeUpSky(Source):
-    """A source with a scan every half hour of daylight, and no files behind it."""
+def fill_month(cubes: Cubes, month: int) -> dict[int, Day]:
+    """In place of ingest, write a scan for every half hour of daylight, and then each day's ledger."""
+    grid, start, end = cubes.grid, month_start(month), month_start(month + 1)
+    slots = np.arange(start, end, SLOT)
+    scanned = (slots % _EVERY == 0) & (Sun.at(slots).cos_zenith(grid.lat.mean(), grid.lon.mean()) > 0)
+    images = np.full((len(slots), *grid.shape), np.nan, np.float32)
+    images[scanned] = _reflectance(grid, slots[scanned])
+    variables = {
+        "reflectance_factor": images,
+        "satellite_longitude": np.where(scanned, _LONGITUDE, np.nan),
+        "satellite": scanned * _SATELLITE,
+    }
+    cubes.write("reflectance", start, grid.window(), variables)
+    days = {}
+    for day in range(start, end, DAY):
+        entries = [_entry(time) for time in slots[scanned & (slots // DAY == day // DAY)].tolist()]
+        ledger.write_day(cubes.storage, day, entries)
+        days[day] = Day.of(entries)
+    return days
 
-    def list(self, start: int | None, end: int | None, grid: Grid) -> Listing:
-        assert start is not None and end is not None
-        times = np.arange(start, end, _EVERY)
-        lit = times[Sun.at(times).cos_zenith(grid.lat.mean(), grid.lon.mean()) > 0].tolist()
-        return Listing([ScanFile("", f"simulated {iso(time)}", 1, time, _SATELLITE, "F", 0, time) for time in lit])
 
-    def read(self, file: ScanFile, grid: Grid) -> Scan:
-        image = _day(grid, file.start // DAY * DAY)[file.start % DAY // _EVERY]
-        return Scan(file.start, _SATELLITE, _LONGITUDE, image, np.zeros(grid.shape, np.int16), 1.0, True, 0, 0)
+def _entry(time: int) -> Entry:
+    name, satellite = f"simulated-{time}", f"goes{_SATELLITE}"
+    return Entry(name, 1, time, Status.USED, satellite=satellite, footprint=1.0, longitude=_LONGITUDE, simulated=True)
 
 
-@lru_cache(maxsize=2)
-def _day(grid: Grid, day: int) -> FloatArray:
-    """Reflectance factor [%] in each half hour: the background model's usual shape, blended with cloud."""
-    times, lat, lon = np.arange(day, day + DAY, _EVERY)[:, None, None], grid.lat[:, None], grid.lon
+def _reflectance(grid: Grid, seconds: IntArray) -> FloatArray:
+    """Reflectance factor [%]: the background model's usual shape, blended with cloud."""
+    times, lat, lon = seconds[:, None, None], grid.lat[:, None], grid.lon
     terms = geometry_terms(Sun.at(times).direction(lat, lon), *View(True, _LONGITUDE).direction(lat, lon)[:2])
     fields = 1 + 0.1 * np.sin(37 * lat) * np.cos(29 * lon)
-    noise = np.random.default_rng(day).normal(1, 0.015, terms[0].shape)
+    noise = np.random.default_rng(seconds[0]).normal(1, 0.015, terms[0].shape)
     clear = fields * noise * (PRIOR[0] + sum(weight * term for weight, term in zip(PRIOR[1:], terms, strict=True)))
     blended = clear + cloudiness(times, lat, lon) * (_CLOUD_ALBEDO * terms[0] - clear)
     return np.maximum(blended, 0).astype(np.float32)

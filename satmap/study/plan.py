@@ -76,6 +76,7 @@ def plan_site(
         raise InputError(f"start {iso(first)} is not before end {iso(last)}; the end is exclusive")
     grid = site_grid(lat, lon)
     if chosen.by_hour:
+        first, last = chosen.period(first, last)
         last = now() if last is None else min(last, now())
         if first is None:
             first = month_start((month_of(last) // 12 - DEFAULT_YEARS) * 12)
