@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from satmap.store.ledger import Entry, Status
 
-from .slots import Key, key
+if TYPE_CHECKING:
+    from .slots import Key
 
 _NAMED_AT_MOST = 20
 
@@ -36,7 +38,9 @@ class Tally:
     visible_only: int = 0
     """Scans for which those bands were wanted, and one is missing or bad."""
 
-    def count(self, entries: Iterable[Entry], new: Collection[Key]) -> None:
+    def count(self, entries: Iterable[Entry], new: Collection["Key"]) -> None:
+        from .slots import key  # it loads the readers of imagery, which satmap info does not need
+
         for entry in entries:
             if entry.status == Status.USED:
                 self.used += key(entry) in new

@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from pvlib import spa
 
 from .arrays import FloatArray, IntArray
+from .pvlib_parts import spa
 from .times import DAY, to_seconds
 
 SOLAR_CONSTANT = 1367.0
@@ -115,7 +115,7 @@ def _radians(degrees: FloatArray | float) -> FloatArray:
 def _daily_table(page: int) -> FloatArray:
     """Rows of day number, declination, equation of time [rad] and Fn, at 00:00 UTC; the last day is the next page's."""
     days = np.arange(page * _TABLE_DAYS, (page + 1) * _TABLE_DAYS + 1, dtype=float)
-    sidereal, right_ascension, declination = spa.solar_position(days * DAY, 0, 0, 0, 0, 0, _DELTA_T, 0, sst=True)
-    distance = spa.earthsun_distance(days * DAY, _DELTA_T, 1)
+    sidereal, right_ascension, declination = spa().solar_position(days * DAY, 0, 0, 0, 0, 0, _DELTA_T, 0, sst=True)
+    distance = spa().earthsun_distance(days * DAY, _DELTA_T, 1)
     equation_of_time = (sidereal - right_ascension) % 360 - 180
     return np.array([days, np.radians(declination), np.radians(equation_of_time), distance**-2.0])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from zipfile import BadZipFile
 
 import numpy as np
@@ -14,12 +14,8 @@ import tensorstore as ts
 from ..arrays import IntArray
 from ..clearsky.atmosphere import Atmosphere
 from ..grid import Grid, Window
-from ..models.background import Background, curves_for, lenders
-from ..models.chain import REACH, Chain
-from ..models.clear_samples import STATISTICS
 from ..models.curves import Curve
 from ..models.scene import Places, Scans, Timeline, View
-from ..models.signal import cloud_signal, margin_cells
 from ..settings import Settings
 from ..times import DAY, month_start
 from .hierarchy import variable_document
@@ -28,6 +24,10 @@ from .layout import END, EPOCH, GROUPS, SLOT, VARIABLES
 from .ledger import atmosphere_key, read_atmosphere
 from .root import Root
 from .storage import Storage
+
+if TYPE_CHECKING:  # the models load numba, which reading stored hours does not need
+    from ..models.background import Background
+    from ..models.chain import Chain
 
 _DAYS_PER_READ = 4
 
@@ -123,7 +123,10 @@ class Cubes:
             offset[part] = packed[names[1]][slots]
         return Scans(timeline, reflectance, offset)
 
-    def background(self, month: int, window: Window, curves: Sequence[Curve]) -> Background:
+    def background(self, month: int, window: Window, curves: Sequence[Curve]) -> "Background":
+        from ..models.background import Background
+        from ..models.clear_samples import STATISTICS
+
         names = *(name for curve in curves for name in curve.names), *STATISTICS, "abi", "satellite_longitude"
         variables = self.read("background", names, month_start(month), month_start(month + 1), window)
         view = View(bool(variables.pop("abi")[0]), float(variables.pop("satellite_longitude")[0]))
@@ -140,8 +143,12 @@ class Cubes:
         settings: Settings,
         fitted: Sequence[int],
         provisional: bool,
-    ) -> Chain:
+    ) -> "Chain":
         """The chain for some cells during part of a month. `fitted` lists the months that have a background."""
+        from ..models.background import curves_for, lenders
+        from ..models.chain import REACH, Chain
+        from ..models.signal import cloud_signal, margin_cells
+
         resolution, averaging = self.grid.resolution, settings.averaging_arcmin
         wide = self.grid.widened(window, margin_cells(averaging, resolution))
         rows, columns = (slice(a.start - b.start, a.stop - b.start) for a, b in zip(window, wide, strict=True))

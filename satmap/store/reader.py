@@ -11,7 +11,6 @@ import pandas as pd
 
 from ..errors import InputError, StoreError
 from ..grid import Grid, Window
-from ..models.chain import IRRADIANCES, STEP
 from ..models.conditions import Conditions
 from ..models.scene import Places
 from ..settings import Settings
@@ -112,6 +111,8 @@ class Store:
 
         The columns are those of `hourly` and the fields of `Conditions`.
         """
+        from ..models.chain import IRRADIANCES, STEP
+
         start = -(-start // STEP) * STEP
         pieces = []
         for month in range(month_of(start), month_of(end - 1) + 1):

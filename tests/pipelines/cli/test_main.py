@@ -4,7 +4,9 @@ import sys
 
 import pytest
 
+from satmap.grid import Grid
 from satmap.pipelines.cli.application import COMMANDS
+from tests.hourly_store import write_hourly_store
 
 
 def _python(code):
@@ -18,6 +20,11 @@ def test_the_list_of_commands_imports_no_command():
     )
     assert all(f" {name} " in done.stdout for commands in COMMANDS.values() for name in commands)
     assert done.stdout.splitlines()[-1] == "['satmap.pipelines.cli.application']"
+
+
+@pytest.mark.parametrize("name", [name for commands in COMMANDS.values() for name in commands])
+def test_every_listed_command_loads(satmap_cli, name):
+    assert f"Usage: satmap {name} [OPTIONS]" in satmap_cli(name, "-h").text
 
 
 def test_short_help_is_the_long_one(satmap_cli):
@@ -50,3 +57,13 @@ sys.exit(main(["{name}"]))
 """
     )
     assert (done.returncode, done.stderr) == (128 + signal.SIGINT, f"interrupted{advice}\n")
+
+
+def test_a_series_of_stored_hours_loads_no_heavy_library(tmp_path):
+    store = write_hourly_store(tmp_path / "store.zarr", Grid(-58, -31.44, -57.96, -31.4, 0.04), "2021-02", "2021-03")
+    arguments = ["series", str(store), "--lat", "-31.42", "--lon", "-57.98", "-o", str(tmp_path / "hours.csv")]
+    done = _python(
+        f"import sys; from satmap.pipelines.cli import main; print(main({arguments}),"
+        "set(sys.modules) & {'pvlib', 'scipy', 'numba', 'xarray', 'matplotlib', 'dask', 'netCDF4', 'rasterio'})"
+    )
+    assert done.stdout.strip() == "0 set()", done.stderr
