@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,8 @@ class Settings:
     coefficients: Coefficients = field(default_factory=lambda: default_coefficients("esra"))
     eclipses: bool = True
     """Whether they are allowed for. A store that does not record this has values without, until new coefficients."""
+    shadows: bool = False
+    """Whether each cloud is moved from where it is seen to where its shadow falls. That takes band 13."""
 
     def __post_init__(self) -> None:
         _check_clear_sky(self.clear_sky)
@@ -40,6 +42,10 @@ class Settings:
         """The sources without their folders."""
         return short_name(self.atmosphere)
 
+    @property
+    def uses_infrared(self) -> bool:
+        return self.shadows or self.coefficients.two_sky
+
     def changed(
         self,
         *,
@@ -47,6 +53,7 @@ class Settings:
         atmosphere: str | Sequence[str] | None = None,
         averaging: str | float | None = None,
         coefficients: str | Path | Coefficients | None = None,
+        shadows: bool | None = None,
     ) -> "Settings":
         """These settings with the choices that are not None.
 
@@ -70,11 +77,11 @@ class Settings:
         if published and (clear_sky or atmosphere or coefficients) and (warning := unlike_published_fit(sky, air)):
             _log.warning(f"warning: {warning}")
         eclipses = self.eclipses or coefficients is not None
-        return replace(self, clear_sky=sky, atmosphere=air, averaging_arcmin=box, coefficients=sets, eclipses=eclipses)
+        return Settings(sky, air, box, sets, eclipses, self.shadows if shadows is None else shadows)
 
     def to_dict(self) -> dict[str, Any]:
         record = {**vars(self), "coefficients": self.coefficients.to_dict()}
-        return {name: value for name, value in record.items() if value or name != "eclipses"}
+        return {name: value for name, value in record.items() if value or name not in ("eclipses", "shadows")}
 
     @classmethod
     def from_dict(cls, record: dict[str, Any]) -> "Settings":

@@ -1,5 +1,6 @@
 """The whole chain for one site, from a series of reflectance factors."""
 
+import logging
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
@@ -14,10 +15,10 @@ from .goes.satellites import satellite_longitude, satellite_name
 from .grid import DEFAULT_RESOLUTION, check_point
 from .models.allsky import MODELS
 from .models.background import Background, curves_for, fit_background, fit_window, is_provisional, lenders, month_view
-from .models.chain import REACH, Chain
+from .models.chain import INFRARED_REACH, REACH, Chain
 from .models.coefficients import Coefficients
 from .models.conditions import LOWEST_SUN, Conditions
-from .models.scene import Places, Scans, Timeline, View
+from .models.scene import INFRARED, Places, Scans, Timeline, View
 from .models.signal import cloud_signal
 from .products.bounds import bounds
 from .products.frequency import at_frequency, frequency_name, parse_zone, period_start
@@ -31,6 +32,10 @@ _PLAUSIBLE = -2.0, 160.0
 _CEILING = 129.9
 """A saturated scan reads 129.99 in NOAA's CMIP files, and tells nothing of the sky."""
 _HORIZON = 85.0
+_INFRARED_RANGES = dict(zip(INFRARED, [(0, _CEILING, "per cent"), (150, 350, "kelvin")], strict=True))
+_FILL = -99.0
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ class SiteRun:
 
 
 def run_site(
-    reflectance: pd.Series,
+    reflectance: pd.Series | pd.DataFrame,
     lat: float,
     lon: float,
     *,
@@ -78,12 +83,14 @@ def run_site(
 
     Parameters
     ----------
-    reflectance : reflectance factor [%], not divided by cos θz, at the times the site was scanned
+    reflectance : reflectance factor [%], not divided by cos θz, at the times the site was scanned. Or a table of
+        that as ``reflectance_factor``, with ``reflectance_factor_1_6`` [%] and ``brightness_temperature`` [K] from
+        ABI's bands 5 and 13, which tell snow from cloud
     satellite : such as ``goes16``
     altitude : [m]; from pvlib's map if not given
     correct_gain : bring ABI values from before the gain change of April 2019 to the later scale
     """
-    settings = replace(settings or Settings(), averaging_arcmin=0)
+    settings = replace(settings or Settings(), averaging_arcmin=0, shadows=False)
     check_point(lat, lon)
     if altitude is not None and not -500 <= altitude <= 9000:
         raise InputError(f"altitude must be from -500 to 9000 m, not {altitude:g}")
@@ -102,7 +109,8 @@ def run_site(
     pieces = []
     for month in range(months[0], months[-1] + 1):
         start, end = month_start(month), month_start(month + 1)
-        nearby, fits = scans.between(start - REACH, end + REACH), [backgrounds.get(m) for m in lenders(month)]
+        nearby = scans.between(start - (REACH if scans.infrared is None else INFRARED_REACH), end + REACH)
+        fits = [backgrounds.get(m) for m in lenders(month)]
         signal = cloud_signal(nearby, fits, places, (slice(0, 1), slice(0, 1)), settings, DEFAULT_RESOLUTION)
         air = load_atmosphere(settings.atmosphere, settings.clear_sky, (lon, lat, lon, lat), start, end)
         pieces.append(Chain.of(places, signal, air, settings, is_provisional(month, seconds[-1])).steps(start, end))
@@ -110,11 +118,14 @@ def run_site(
     return SiteRun(pd.concat(pieces), _background_table(backgrounds), span, settings.coefficients, (lat, lon))
 
 
-def _as_scans(reflectance: pd.Series, places: Places, satellite: str, correct_gain: bool) -> Scans:
+def _as_scans(reflectance: pd.Series | pd.DataFrame, places: Places, satellite: str, correct_gain: bool) -> Scans:
     if not isinstance(reflectance.index, pd.DatetimeIndex) or reflectance.index.tz is None:
         raise InputError("the reflectance needs an index of times with a zone, such as UTC")
-    reflectance = reflectance.dropna().sort_index(kind="stable")
-    seconds, values = to_seconds(reflectance.index), reflectance.to_numpy(float)
+    bands = reflectance.to_frame("reflectance_factor") if isinstance(reflectance, pd.Series) else reflectance
+    if "reflectance_factor" not in bands:
+        raise InputError("the table has no reflectance_factor")
+    bands = bands.dropna(subset="reflectance_factor").sort_index(kind="stable")
+    seconds, values = to_seconds(pd.DatetimeIndex(bands.index)), bands["reflectance_factor"].to_numpy(float)
     cos_zenith = Sun.at(seconds).cos_zenith(places.lat, places.lon)
     _check_values(values, cos_zenith)
     saturated = values > _CEILING
@@ -129,7 +140,22 @@ def _as_scans(reflectance: pd.Series, places: Places, satellite: str, correct_ga
     )
     for view in timeline.views():
         _check_sight(view, places, satellite)
-    return Scans(timeline, values.astype(np.float32).reshape(-1, 1, 1), np.zeros((len(seconds), 1, 1), np.int16))
+    images, offset = values.astype(np.float32).reshape(-1, 1, 1), np.zeros((len(seconds), 1, 1), np.int16)
+    return Scans(timeline, images, offset, _infrared(bands[usable], cos_zenith[usable]))
+
+
+def _infrared(bands: pd.DataFrame, cos_zenith: FloatArray) -> FloatArray | None:
+    """A stray value is left out. Another unit is refused: it would turn cloud into snow, or snow into cloud."""
+    values = bands.reindex(columns=list(INFRARED)).to_numpy(np.float32, na_value=np.nan, copy=True).T
+    for row, (name, (low, high, unit)) in zip(values, _INFRARED_RANGES.items(), strict=True):
+        by_day = row[(cos_zenith > LOWEST_SUN) & (row > _FILL)]
+        if len(by_day) and not (low < np.median(by_day) < high and np.percentile(by_day, 99) > 1.6):
+            raise InputError(f"{name} is typically {np.median(by_day):g} by day; it must be in {unit}")
+        row[(row <= low) | (row >= high)] = np.nan
+    given = ~np.isnan(values).all(axis=1)
+    if given.any() and not given.all():
+        _log.warning(f"warning: {INFRARED[given.argmax()]} is not used, as there is no {INFRARED[given.argmin()]}")
+    return np.ascontiguousarray(values).reshape(2, -1, 1, 1) if given.all() else None
 
 
 def _positions(satellite: str, seconds: IntArray) -> FloatArray:

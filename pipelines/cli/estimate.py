@@ -25,7 +25,13 @@ from .table_options import print_assumptions, table_options
 
 @table_options()
 def command(
-    files: Annotated[list[Path], Argument(help="Tables of time and reflectance_factor (%), at the site's scan times.")],
+    files: Annotated[
+        list[Path],
+        Argument(
+            help="Tables of time and reflectance_factor (%), at the site's scan times. With reflectance_factor_1_6 (%) "
+            "and brightness_temperature (K) too, snow is told from cloud."
+        ),
+    ],
     lat: Annotated[float, Option(help="Degrees north.")],
     lon: Annotated[float, Option(help="Degrees east.")],
     satellite: Annotated[str, Option(help="goes8 to goes19.")],
@@ -56,7 +62,7 @@ def command(
     table = read_table(files, options)
     print_assumptions(table)
     table.require("reflectance_factor")
-    reflectance = table.data["reflectance_factor"].set_axis(table.middles)
+    reflectance = table.data.set_axis(table.middles)
     run = run_site(
         reflectance, lat, lon, satellite=satellite, altitude=altitude, settings=settings, correct_gain=correct_gain
     )

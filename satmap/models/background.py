@@ -1,7 +1,7 @@
 """Fit each cell's cloud-free reflectance factor, month by month. The thesis gives no thresholds; these are satmap's."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numba import njit
@@ -12,7 +12,9 @@ from ..times import DAY, MINUTE, month_start
 from .clear_samples import STATISTICS, fit_clear_samples
 from .curves import SURFACE, TARPLEY, Curve, Geometry
 from .curves import geometry_terms as geometry_terms
+from .quality import Quality
 from .scene import Places, Scans, Timeline, View, blocks
+from .snow import snow_cover
 
 PRIOR = np.array(TARPLEY.prior, np.float32)
 HALF_WINDOW = 30 * DAY
@@ -96,9 +98,17 @@ def season(seconds: IntArray, window_start: IntArray | int) -> FloatArray:
 
 
 def fit_background(scans: Scans, month: int, view: View, places: Places, curves: Sequence[Curve]) -> Background:
-    """Fit every place on those of the scans that were taken from `view`. A place gets all the curves or none."""
+    """Fit every place on those of the scans that were taken from `view`. A place gets all the curves or none.
+
+    The two-sky model's background is that of bare ground. Where snow leaves too little of it in sight, it is the prior.
+    """
     scans = scans[scans.timeline.seen_from(view)]
     count = len(places)
+    snowy = np.zeros(count, bool)
+    if SURFACE in curves and (cover := snow_cover(scans, places)):
+        snow = cover.quality == int(Quality.SNOW)
+        snowy, bare = snow.any(axis=0), np.where(snow.reshape(scans.offset.shape), np.nan, scans.reflectance)
+        scans = replace(scans, reflectance=bare)
     starts, reflectance, delay = _one_per_half_hour(scans, count)
     sun, day, when = Sun.at(starts), (starts // DAY).astype(np.int32), season(starts, fit_window(month)[0])
     east, north, zenith = (part[:, None] for part in view.direction(places.lat, places.lon))
@@ -118,6 +128,8 @@ def fit_background(scans: Scans, month: int, view: View, places: Places, curves:
     kept, days, residual, albedo = statistics[-1]
     for values in (*coefficients.values(), residual, albedo):
         values[..., too_few] = np.nan
+    for curve, values in coefficients.items():
+        values[:, too_few & snowy] = np.array(curve.prior)[:, None]
     return Background(month, view, coefficients, kept.astype(np.int32), days.astype(np.int32), residual, albedo)
 
 

@@ -13,6 +13,7 @@ from ..eclipse import visible_share
 from ..settings import Settings
 from ..sun import Sun
 from ..times import HOUR, MINUTE, to_index
+from . import snow
 from .allsky import cloud_index_model, jpt_v2
 from .conditions import Conditions
 from .interpolate import LONGEST_CARRY, interpolate
@@ -25,8 +26,11 @@ STEP = 10 * MINUTE
 
 IRRADIANCES = ("ghi", "dni", "dhi", "ghi_jpt", "dni_jpt", "dhi_jpt", "ghi_clear", "dni_clear")
 
-REACH = LONGEST_CARRY + SMOOTHING
+REACH = LONGEST_CARRY + SMOOTHING + snow.FORESIGHT
 """How far before and after a period its scans are taken from."""
+
+INFRARED_REACH = REACH + snow.HISTORY
+"""How far before it, where there is infrared. A month's background window is wider still."""
 
 _STEPS_PER_HOUR = HOUR // STEP
 _CORONA = 1e-4

@@ -32,6 +32,8 @@ class Conditions:
     """Above `ground`, smoothed in time."""
     spread: FloatArray | None = None
     """The standard deviation of the excess within an hour either side."""
+    snow: FloatArray | float = 0.0
+    """How much brighter the ground is than bare ground [%]. The fields above then describe the sky as if over that."""
 
     @classmethod
     def of(cls, steps: pd.DataFrame) -> "Conditions":

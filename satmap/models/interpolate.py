@@ -36,7 +36,7 @@ def interpolate(
     """The signal's values and the quality at instants, shaped (instants, places): 0 at night, NaN in long gaps."""
     values = np.empty((len(signal.names), *cos_zenith.shape), np.float32)
     quality = np.zeros(cos_zenith.shape, np.uint8)
-    scans = signal.seconds, signal.offset, signal.values, signal.view, signal.quality
+    scans = signal.seconds, signal.offset, signal.values, signal.quality
     sky = sun.sin_declination.ravel(), sun.greenwich_hour_angle.ravel(), places.lat, places.lon
     _interpolate(*scans, signal.offset_range, seconds, cos_zenith, *sky, values, quality)
     return dict(zip(signal.names, values, strict=True)), quality
@@ -47,8 +47,7 @@ def _interpolate(
     starts: IntArray,
     offset: IntArray,
     signal: FloatArray,
-    view: IntArray,
-    view_quality: IntArray,
+    scan_quality: IntArray,
     offset_range: tuple[int, int],
     seconds: IntArray,
     cos_zenith: FloatArray,
@@ -66,7 +65,7 @@ def _interpolate(
         first, last = np.searchsorted(starts, now - LONGEST_CARRY), np.searchsorted(starts, now + LONGEST_CARRY)
         begun = np.searchsorted(starts, now - offset_range[0] + 1)
         unfinished = np.searchsorted(starts, now - offset_range[1])
-        scans = starts, offset, signal, view, view_quality
+        scans = starts, offset, signal, scan_quality
         cz, into_hour = cos_zenith[step], now % HOUR
         _nearest(*scans, now, cz, begun - 1, first - 1, -1, sides[0])
         _nearest(*scans, now, cz, unfinished, last, 1, sides[1])
@@ -108,8 +107,7 @@ def _nearest(
     starts: IntArray,
     offset: IntArray,
     signal: FloatArray,
-    view: IntArray,
-    view_quality: IntArray,
+    scan_quality: IntArray,
     now: int,
     cos_zenith: FloatArray,
     first: int,
@@ -123,7 +121,7 @@ def _nearest(
     distance[:] = _NONE
     for scan in range(first, stop, way):
         ahead, sign, waiting, any_taken = np.float32(starts[scan] - now), np.float32(way), np.int32(0), np.int32(0)
-        late, image, flags = offset[scan], signal[0, scan], view_quality[view[scan]]
+        late, image, flags = offset[scan], signal[0, scan], scan_quality[scan]
         for place in range(len(distance)):
             apart = sign * (ahead + np.float32(late[place]))
             take = (apart >= 0) & (distance[place] == _NONE) & (image[place] == image[place])

@@ -6,10 +6,13 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..clearsky import climatology
-from ..grid import Grid
+from ..grid import Grid, Window
 
 BLOCK_VALUES = 49_152
 """Formulas run on float32 blocks of about this many values, so that their temporaries stay in the processor's cache."""
+
+INFRARED = "reflectance_factor_1_6", "brightness_temperature"
+"""The names of ABI's bands 5 and 13, in a store and in a table."""
 
 _FIRST_ABI = 16
 _EARTH_OVER_ORBIT = 6371.0 / 42164.0
@@ -39,6 +42,10 @@ class Places:
 
     def __len__(self) -> int:
         return len(self.lat)
+
+    def within(self, window: Window, columns: int) -> "Places":
+        """Part of a grid that has so many columns."""
+        return Places(*(values.reshape(-1, columns)[window].ravel() for values in vars(self).values()))
 
 
 @dataclass(frozen=True)
@@ -104,14 +111,21 @@ class Scans:
     """Reflectance factor [%], float32, NaN where there is no pixel."""
     offset: IntArray
     """Seconds from the timeline's instant to that at which each cell was scanned, int16."""
+    infrared: FloatArray | None = None
+    """`INFRARED`, stacked: at 1.6 µm [%] and at 10.3 µm [K]; NaN where there is none."""
 
     def __getitem__(self, which: slice | BoolArray) -> "Scans":
         if not isinstance(which, slice) and which.all():
             return self
-        return Scans(self.timeline[which], self.reflectance[which], self.offset[which])
+        infrared = None if self.infrared is None else self.infrared[:, which]
+        return Scans(self.timeline[which], self.reflectance[which], self.offset[which], infrared)
 
     def between(self, start: int, end: int) -> "Scans":
         return self[self.timeline.between(start, end)]
+
+    def within(self, window: Window) -> "Scans":
+        infrared = None if self.infrared is None else self.infrared[..., *window]
+        return Scans(self.timeline, self.reflectance[:, *window], self.offset[:, *window], infrared)
 
 
 def blocks(count: int, values_each: int) -> list[slice]:

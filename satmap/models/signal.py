@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ from .conditions import LOWEST_SUN
 from .curves import SURFACE, TARPLEY, Curve, Geometry
 from .quality import Quality
 from .scene import Places, Scans, View, blocks
+from .shadows import FARTHEST, cloud_height, ground_temperature, parallax, shading_cells, toward_sun
+from .snow import BARE_GROUND, Cover, maybe_snow, snow_cover
 
 STEEP_VIEW = 70.0
 
@@ -45,19 +47,18 @@ class Signal:
     names: tuple[str, ...]
     values: FloatArray
     """Shaped (names, scans, places); the first is NaN where the scan is of no use."""
-    view: IntArray
-    """For each scan, its row of `quality`."""
     quality: IntArray
-    """Shaped (views, places)."""
+    """Shaped (scans, places)."""
 
     @cached_property
     def offset_range(self) -> tuple[int, int]:
         return int(self.offset.min(initial=0)), int(self.offset.max(initial=0))
 
 
-def margin_cells(averaging_arcmin: float | None, resolution: float) -> int:
-    """How many cells beyond a window the spatial average can reach."""
-    return len(_box_weights(_ARCMIN_FOR_IMAGER if averaging_arcmin is None else averaging_arcmin, resolution)) // 2
+def margin_cells(averaging_arcmin: float | None, resolution: float, shadows: bool = False) -> int:
+    """How many cells beyond a window the spatial average can reach, and the clouds that shade those."""
+    box = _box_weights(_ARCMIN_FOR_IMAGER if averaging_arcmin is None else averaging_arcmin, resolution)
+    return len(box) // 2 + shadows * math.ceil(FARTHEST / resolution)
 
 
 def cloud_signal(
@@ -80,35 +81,86 @@ def cloud_signal(
     """
     count, rows, columns = scans.reflectance.shape
     seconds, offset = scans.timeline.seconds, np.ascontiguousarray(scans.offset[:, *inner])
-    curves = curves_for(settings.coefficients.two_sky)
-    names = tuple(name for curve in curves for name in _CHANNELS[curve])
-    values = np.empty((len(names), *offset.shape), np.float32)
-    reflectance = _without_eclipse(scans, places) if settings.eclipses else scans.reflectance
-    views = scans.timeline.views()
-    view_of, quality = np.zeros(count, np.int32), np.zeros((len(views), rows * columns), np.uint8)
+    two_sky = settings.coefficients.two_sky
+    curves = curves_for(two_sky)
+    scans = _without_eclipse(scans, places) if settings.eclipses else scans
+    cover = snow_cover(scans, places) if two_sky else None
+    height = None
+    if settings.shadows and scans.infrared is not None and count:
+        height = cloud_height(scans.infrared[1], ground_temperature(seconds, scans.infrared[1]))
+    names = (*(name for curve in curves for name in _CHANNELS[curve]), *["snow"] * bool(cover))
+    values, quality = np.empty((len(names), *offset.shape), np.float32), np.empty(offset.shape, np.uint8)
+    channel = dict(zip(names, values, strict=True))
     sun, corner = Sun.at(seconds[:, None]), (inner[0].start, inner[1].start)
-    for number, view in enumerate(views):
-        coefficients, window_start, fitted_view, quality[number] = _choose(backgrounds, curves, view, len(places))
+    for view in scans.timeline.views():
+        coefficients, window_start, fitted_view, bits = _choose(backgrounds, curves, view, len(places))
         satellite = fitted_view.direction(places.lat, places.lon)
-        quality[number, satellite[2] > STEEP_VIEW] |= int(Quality.STEEP_VIEW)
+        bits[satellite[2] > STEEP_VIEW] |= int(Quality.STEEP_VIEW)
         weights = _box_weights(_box_side(settings, view), resolution)
         members = np.flatnonzero(scans.timeline.seen_from(view))
-        view_of[members] = number
+        quality[members] = bits.reshape(rows, columns)[inner]
         for part in blocks(len(members), rows * columns):
             which = members[part]
             direction = sun[which].direction(places.lat, places.lon, scans.offset[which].reshape(len(which), -1))
             geometry = Geometry(direction, satellite, season(seconds[which, None], window_start))
             cz = direction[2].reshape(-1, rows, columns)
-            for curve in curves:
-                expected = curve.at(coefficients[curve], geometry).reshape(cz.shape)
-                first = names.index(_CHANNELS[curve][0])
-                _to_planetary(reflectance, expected, cz, weights, which, corner, values[first], values[first + 1])
+            image = scans.reflectance[which]
+            pairs = [(image, curve.at(coefficients[curve], geometry).reshape(cz.shape)) for curve in curves]
+            if cover:
+                pairs = [_without_snow(*pair, cz, cover, which) for pair in pairs]
+            if height is not None:
+                pairs = _as_shaded(pairs, height[which], geometry, places, resolution)
+            for curve, (image, expected) in zip(curves, pairs, strict=True):
+                seen, ground = (channel[name] for name in _CHANNELS[curve][:2])
+                _to_planetary(image, expected, cz, weights, which, corner, seen, ground)
+    if cover:
+        quality |= cover.quality.reshape(count, rows, columns)[:, *inner]
+        channel["snow"][:] = cover.brightening.reshape(count, rows, columns)[:, *inner]
     cells = offset.shape[1] * offset.shape[2]
-    values, offset = values.reshape(len(names), count, cells), offset.reshape(count, cells)
-    if settings.coefficients.two_sky:
-        _smooth(seconds, offset, int(np.ptp(offset)) if count else 0, *values[-3:])
-    quality = np.ascontiguousarray(quality.reshape(-1, rows, columns)[:, *inner]).reshape(-1, cells)
-    return Signal(seconds, offset, names, values, view_of, quality)
+    signal = Signal(
+        seconds,
+        offset.reshape(count, cells),
+        names,
+        values.reshape(len(names), count, cells),
+        quality.reshape(count, cells),
+    )
+    if two_sky and count:
+        seen, ground, spread = (channel[name].reshape(count, cells) for name in _CHANNELS[SURFACE])
+        doubtful = maybe_snow(scans.within(inner), places.within(inner, columns), seen, ground)
+        signal.quality[doubtful & (signal.quality & int(Quality.SNOW) == 0)] |= int(Quality.MAYBE_SNOW)
+        _smooth(seconds, signal.offset, int(np.ptp(offset)), seen, ground, spread)
+    return signal
+
+
+def _without_snow(
+    image: FloatArray, expected: FloatArray, cos_zenith: FloatArray, cover: Cover, which: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """Some scans and their backgrounds, as they would be with bare ground under the same sky."""
+    covered, cloud = (values[which].reshape(image.shape) for values in (cover.quality, cover.cloud))
+    bare = BARE_GROUND * cos_zenith
+    return np.where(covered, bare + cloud * cos_zenith, image), np.where(covered, bare, expected)
+
+
+def _as_shaded(
+    pairs: list[tuple[FloatArray, FloatArray]],
+    height: FloatArray,
+    geometry: Geometry,
+    places: Places,
+    resolution: float,
+) -> list[tuple[FloatArray, FloatArray]]:
+    """Scans and their backgrounds, with the cloud that shades each cell put over it. The last pair finds that."""
+    cz = geometry.sun[2].reshape(height.shape)
+    cz = np.where(cz > LOWEST_SUN, cz, np.nan)
+    excesses = [np.where(image > 0, image - expected, np.nan) / cz for image, expected in pairs]
+    east, north = map(np.add, parallax(places.lat, geometry.satellite), toward_sun(places.lat, geometry.sun))
+    cells = shading_cells(excesses[-1], height, east, north, resolution).reshape(len(height), -1)
+    own = (cells == np.arange(len(places))).reshape(height.shape) | np.isnan(excesses[-1])
+    moved = (np.take_along_axis(excess.reshape(cells.shape), cells, 1).reshape(cz.shape) for excess in excesses)
+    # Another cell's negative excess is its own ground in shadow, and says only that the sky there is clear.
+    return [
+        (np.where(own, image, expected + np.maximum(excess, 0) * cz), expected)
+        for (image, expected), excess in zip(pairs, moved, strict=True)
+    ]
 
 
 def _choose(
@@ -128,9 +180,9 @@ def _choose(
     return coefficients, window_start, view, quality
 
 
-def _without_eclipse(scans: Scans, places: Places) -> FloatArray:
-    """The reflectance that the whole Sun would have given."""
-    reflectance, seconds = scans.reflectance, scans.timeline.seconds
+def _without_eclipse(scans: Scans, places: Places) -> Scans:
+    """With the reflectances that the whole Sun would have given."""
+    mended, seconds = scans, scans.timeline.seconds
     for scan in np.flatnonzero(in_season(seconds)):
         # A cell's value must not depend on its tile, so the share is interpolated between whole minutes.
         minutes = (seconds[scan] + scans.offset[scan].ravel().astype(int)) / MINUTE
@@ -138,10 +190,14 @@ def _without_eclipse(scans: Scans, places: Places) -> FloatArray:
         if (share := visible_share(whole * MINUTE, places.lat, places.lon)) is not None:
             before, place = minutes.astype(int) - whole[0], np.arange(len(places))
             share = share[before, place] + minutes % 1 * (share[before + 1, place] - share[before, place])
-            if reflectance is scans.reflectance:
-                reflectance = reflectance.copy()
-            reflectance[scan] /= np.where(share < _LEAST_SUN, np.nan, share).reshape(reflectance.shape[1:])
-    return reflectance
+            share = np.where(share < _LEAST_SUN, np.nan, share).reshape(scans.offset.shape[1:])
+            if mended is scans:
+                infrared = None if scans.infrared is None else scans.infrared.copy()
+                mended = replace(scans, reflectance=scans.reflectance.copy(), infrared=infrared)
+            mended.reflectance[scan] /= share
+            if mended.infrared is not None:
+                mended.infrared[0, scan] /= share
+    return mended
 
 
 def _box_side(settings: Settings, view: View) -> float:
@@ -186,7 +242,7 @@ def _to_planetary(
         for row in range(rows):
             first = (row + reach) * stride + reach
             excess, usable = padded[0, first : first + columns], padded[1, first : first + columns]
-            image, clear, cz = reflectance[scan, row], expected[block, row], cos_zenith[block, row]
+            image, clear, cz = reflectance[block, row], expected[block, row], cos_zenith[block, row]
             for column in range(columns):
                 difference = image[column] - clear[column]
                 # No sunlit ground is black: a zero stands for a lost scan, and would read as the clearest of skies.

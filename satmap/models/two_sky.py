@@ -3,6 +3,8 @@
 docs/method.md gives the reasons and docs/accuracy.md the evidence.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import FloatArray
@@ -26,7 +28,9 @@ _BROKEN = 0.15
 def two_sky(now: Conditions, c: TwoSkyCoefficients, beam: BeamCoefficients) -> Components:
     """GHI, DNI and DHI [W/m²]. A steady pixel as dark as its background gives the clear sky."""
     ghi, variability = global_irradiance(now, c)
-    index = ghi / np.maximum(c.clear * now.ghi_clear, 1e-6)
+    # What snow sends back to the cloud comes down again as diffuse light, and says nothing of the beam.
+    over_bare_ground = global_irradiance(replace(now, snow=0.0), c)[0] if np.any(now.snow) else ghi
+    index = over_bare_ground / np.maximum(c.clear * now.ghi_clear, 1e-6)
     return closed(ghi, now.dni_clear * beam_index(index, variability, beam), now.cos_zenith)
 
 
@@ -42,6 +46,8 @@ def global_irradiance(now: Conditions, c: TwoSkyCoefficients) -> tuple[FloatArra
     # Cloud comes with moist air, and absorbs what a dry or high clear sky would let through: its sky is its own.
     thinnest = c.transmittance * SOLAR_CONSTANT * now.distance_factor * cz ** (1 + c.slant_exponent)
     under_cloud = np.minimum(thinnest, _MAX_ENHANCEMENT * clear) * cloud_transmittance(excess / contrast, c.floor)
+    if np.any(now.snow):
+        under_cloud = under_cloud * snow_gain(excess / contrast, now.snow)
     return clear + cloudy * (under_cloud - clear), cloudy * now.spread / contrast
 
 
@@ -63,6 +69,11 @@ def cloud_transmittance(cloud_index: FloatArray, floor: float) -> FloatArray:
     opening = 1 - cloud_index
     bent = (opening + np.sqrt(opening * opening + _BEND**2)) / (1 + (1 + _BEND**2) ** 0.5)
     return floor + (1 - floor) * bent
+
+
+def snow_gain(cloud_index: FloatArray, snow: FloatArray | float) -> FloatArray:
+    """The sum of the reflections between the cloud's base and ground that is `snow` per cent brighter than usual."""
+    return 1 / (1 - np.minimum(cloud_index, 1) * snow / 100)
 
 
 def beam_index(index: FloatArray, variability: FloatArray, c: BeamCoefficients) -> FloatArray:
