@@ -14,6 +14,9 @@ lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy satmap pipelines api
+	@# import-linter needs the folders nested as they are once installed.
+	rm -rf .venv/layers && mkdir .venv/layers && cp -R satmap .venv/layers && cp -R api pipelines .venv/layers/satmap
+	cd .venv/layers && ../bin/lint-imports ../../pyproject.toml --no-cache --no-logo
 
 # Holds pyproject.toml's lower bounds to their word.
 lowest: .venv/with-dev
