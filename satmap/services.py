@@ -1,6 +1,7 @@
 """Ask a public web service with time-outs and retries, and keep its answers on disk."""
 
 import hashlib
+import io
 import math
 import os
 import random
@@ -105,9 +106,7 @@ class Service:
         """The arrays kept under a name; None if there are none, or if their checksum fails."""
         try:
             with zipfile.ZipFile(self.folder / f"{name}.npz") as kept:
-                if kept.testzip() is not None:
-                    return None
-                return {Path(each).stem: np.lib.format.read_array(kept.open(each)) for each in kept.namelist()}
+                return {Path(each).stem: np.load(io.BytesIO(kept.read(each))) for each in kept.namelist()}
         except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
             return None
 

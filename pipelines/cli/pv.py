@@ -37,7 +37,7 @@ def command(
     first_year: Annotated[int | None, Option(help="Leave out earlier years.")] = None,
     last_year: Annotated[int | None, Option(help="Leave out later years.")] = None,
     uncertainty: Annotated[
-        float, Option(help="Of the data and the plant's model, for P75 to P99: one sigma, in per cent.")
+        float, Option(help="Of the long-term yield, one sigma in per cent, if greater than satmap's own.")
     ] = 0.0,
     output: Annotated[Path | None, Option("--output", "-o", help="A CSV file for the hours.")] = None,
     json: Annotated[bool, Option("--json", help="Print the figures as JSON.")] = False,
@@ -114,10 +114,14 @@ def _lines(figures: dict[str, Any]) -> list[str]:
             f"{figures['poa_kwh_m2']:,.0f} kWh/m2 on the plane; performance ratio {figures['performance_ratio']:.1%}"
         ]
         if reason := figures["exceedance"]["reason"]:
-            lines += [f"No P90: it {reason}."]
+            lines += [f"P90 {reason}."]
         for span in () if reason else ("one_year", "ten_years"):
             levels = "  ".join(f"{name.upper()} {kwh:,.0f}" for name, kwh in figures["exceedance"][span].items())
             lines += [f"  {span.replace('_', ' '):<10} {levels}"]
+        if not reason:
+            lines += [
+                f"  counting the years' spread and an uncertainty of {figures['exceedance']['uncertainty_percent']:g} %"
+            ]
         if best and best["annual_kwh"] > figures["annual_kwh"]:
             gain = best["annual_kwh"] / figures["annual_kwh"] - 1
             lines += [f"The best tilt and azimuth are {best['tilt']:g} and {best['azimuth']:g}: {gain:+.1%}"]

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..arrays import BoolArray, FloatArray
 from ..errors import InputError
+from ..models.quality import Quality
 from ..sun import air_mass, solar_geometry
 from ..terrain import Horizon
 from ..times import HOUR, MINUTE, to_index, to_seconds
@@ -16,6 +17,10 @@ from .variables import COMPONENTS, PLANE_OF_ARRAY, check_choice, check_range
 
 TRANSPOSITIONS = {"hdkr": "reindl", "perez": "perez"}
 """Our names, and pvlib's."""
+
+ALBEDO = 0.2
+SNOW_ALBEDO = 0.6
+"""Of settled snow; fresh snow is brighter, and patchy snow darker."""
 
 _STEP = 10 * MINUTE
 _HORIZON = 0.01745
@@ -31,7 +36,7 @@ class Plane:
     tilt : of the plane, or of the tracker's axis, from the horizontal [°]
     azimuth : that the plane faces, or that the axis slopes down to [°, clockwise from north]; the equator by default
     transposition : ``hdkr`` (Reindl et al. 1990) or ``perez`` (Perez et al. 1990)
-    albedo : of the ground
+    albedo : of the ground; by default `ALBEDO`, or `SNOW_ALBEDO` in hours flagged as snow
     max_angle : the tracker's rotation limit [°]
     gcr : the rows' ground coverage ratio; trackers backtrack if it is given
     """
@@ -40,7 +45,7 @@ class Plane:
     azimuth: float | None = None
     tracker: bool = False
     transposition: str = "hdkr"
-    albedo: float = 0.2
+    albedo: float | None = None
     max_angle: float = 60.0
     gcr: float | None = None
 
@@ -48,7 +53,7 @@ class Plane:
         check_range("tilt", self.tilt, 0, 90)
         check_range("azimuth (0 is north, 90 east, 180 south)", self.azimuth or 0, 0, 360)
         check_choice("transposition", self.transposition, TRANSPOSITIONS)
-        check_range("albedo", self.albedo, 0, 1)
+        check_range("albedo", self.albedo or 0, 0, 1)
         check_range("max_angle", self.max_angle, 0, 90)
         if self.gcr is not None:
             check_range("gcr", self.gcr, 0.01, 1)
@@ -77,7 +82,9 @@ class Plane:
     def describe(self, lat: float) -> dict[str, Any]:
         """The settings in force, for an output's metadata."""
         idle = () if self.tracker else ("max_angle",) if self.gcr else ("max_angle", "gcr")
-        return {name: value for name, value in asdict(self).items() if name not in idle} | {"azimuth": self.facing(lat)}
+        settings = {name: value for name, value in asdict(self).items() if name not in idle}
+        ground = {"albedo": ALBEDO, "snow_albedo": SNOW_ALBEDO} if self.albedo is None else {}
+        return settings | {"azimuth": self.facing(lat)} | ground
 
 
 @dataclass(frozen=True)
@@ -99,6 +106,7 @@ class Sunlight:
     dni_extra: FloatArray
     dni: FloatArray
     dhi: FloatArray
+    albedo: FloatArray
 
     @classmethod
     def of(cls, frame: pd.DataFrame, lat: float, lon: float, interval: int = HOUR) -> "Sunlight":
@@ -110,7 +118,8 @@ class Sunlight:
         sun = solar_geometry(to_index(middles.ravel()), lat, lon)
         zenith, azimuth, cz, extra = (sun[name].to_numpy() for name in ("zenith", "azimuth", "cos_zenith", "dni_extra"))
         beam, diffuse = _spread(ghi[lit], dni[lit], dhi[lit], cz.reshape(-1, count))
-        return cls(known, lit, count, lat, zenith, azimuth, np.maximum(cz, 0), extra, beam.ravel(), diffuse.ravel())
+        steps = beam.ravel(), diffuse.ravel(), ground_albedo(frame)[lit].repeat(count)
+        return cls(known, lit, count, lat, zenith, azimuth, np.maximum(cz, 0), extra, *steps)
 
     def means(self, steps: FloatArray) -> FloatArray:
         """Each interval's mean of a value at the steps: zero in the dark, and NaN where the irradiance is."""
@@ -120,10 +129,9 @@ class Sunlight:
 
     def above(self, horizon: Horizon) -> BoolArray:
         """Whether the sun clears the terrain."""
-        return 90 - self.zenith > horizon.at(self.azimuth)
-
-    def ghi_behind(self, horizon: Horizon) -> FloatArray:
-        return self.dni * self.cos_zenith * self.above(horizon) + self.dhi * horizon.open_sky(0, 0)
+        seen = 90 - self.zenith > horizon.elevation.max()
+        seen[~seen] = 90 - self.zenith[~seen] > horizon.at(self.azimuth[~seen])
+        return seen
 
 
 @dataclass(frozen=True)
@@ -161,12 +169,13 @@ class Incident:
         if horizon is None:
             return self
         light, seen = self.light, self.light.above(horizon)
+        beam = light.dni * light.cos_zenith
         return replace(
             self,
             direct=self.direct * seen,
             circumsolar=self.circumsolar * seen,
             sky=self.sky * self.by_orientation(horizon.open_sky),
-            ground=self.ground * _ratio(light.ghi_behind(horizon), light.dni * light.cos_zenith + light.dhi),
+            ground=self.ground * _ratio(beam * seen + light.dhi * horizon.open_sky(0, 0), beam + light.dhi),
         )
 
     def columns(self) -> dict[str, FloatArray]:
@@ -198,6 +207,12 @@ def behind_horizon(frame: pd.DataFrame, lat: float, lon: float, horizon: Horizon
     return pd.DataFrame({"ghi": ghi, "dni": frame["dni"] - light.means(hidden), "dhi": dhi}).clip(lower=0)
 
 
+def ground_albedo(frame: pd.DataFrame) -> FloatArray:
+    """Each row's, by its ``quality`` if it has one."""
+    bits = frame["quality"].fillna(0).to_numpy(int) if "quality" in frame else np.zeros(len(frame), int)
+    return np.where(bits & Quality.SNOW.value, SNOW_ALBEDO, ALBEDO)
+
+
 def transpose(light: Sunlight, plane: Plane) -> Incident:
     """The light on a plane under an open sky."""
     from pvlib import irradiance
@@ -213,7 +228,7 @@ def transpose(light: Sunlight, plane: Plane) -> Incident:
     diffuse = np.where(modelled, np.maximum(sky["poa_sky_diffuse"], 0), irradiance.isotropic(tilt, dhi))
     circumsolar = np.where(modelled, np.clip(sky["poa_circumsolar"], 0, diffuse), 0)
     cos_incidence = np.maximum(irradiance.aoi_projection(tilt, aspect, zenith, azimuth), 0)
-    ground = irradiance.get_ground_diffuse(tilt, ghi, plane.albedo)
+    ground = irradiance.get_ground_diffuse(tilt, ghi, light.albedo if plane.albedo is None else plane.albedo)
     return Incident(
         dni * cos_incidence, circumsolar, diffuse - circumsolar, ground, cos_incidence, rotation, plane, light
     )

@@ -12,7 +12,7 @@ from ..weather import WEATHER
 from ..zones import parse_zone
 from .bounds import BOUNDS
 from .frequency import CALENDAR, FREQUENCIES, frequency_name
-from .planes import TRANSPOSITIONS, Plane
+from .planes import ALBEDO, SNOW_ALBEDO, TRANSPOSITIONS, Plane
 from .plant import MOUNTINGS, OUTPUTS, TRACKER_GCR, Plant
 from .variables import COMPONENTS, IRRADIANCE, MODELS, PLANE_OF_ARRAY, check_choice, check_range
 
@@ -44,7 +44,7 @@ PLANE_OPTIONS = {
         f"A plant's trackers have {TRACKER_GCR:g} by default."
     ),
     "transposition": Option(str | None, None, "hdkr (the default) or perez.", TRANSPOSITIONS),
-    "albedo": _number("Of the ground; 0.2 by default."),
+    "albedo": _number(f"Of the ground. By default {ALBEDO:g}, or {SNOW_ALBEDO:g} in hours flagged as snow."),
 }
 PLANT_OPTIONS = {
     "kwp": _number("The PV plant's size: its modules' DC rating in kW."),

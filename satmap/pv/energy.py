@@ -1,14 +1,17 @@
 """A plant's energy: by the hour, by the month and in the long term, with each loss."""
 
 import calendar
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..arrays import FloatArray, IntArray
 from ..errors import NotCoveredError
 from ..models import aggregate
+from ..products.bounds import model_bias
 from ..products.notes import partly_seen
 from ..products.plant import LOSSES, Plant, run_plant
 from ..products.summary import ADVISED_YEARS, DAYS_IN_MONTH, HORIZONS, KWH_PER_DAY, LEVELS, MIN_YEARS, exceedance
@@ -18,6 +21,9 @@ from ..tmy.local_months import local_months
 from ..tmy.record import Record
 from ..weather import Weather, complete_weather
 from .orientation import best_orientation
+
+PLANT_UNCERTAINTY = 3.0
+"""Standard, of transposition and of the plant's model [%]. An allowance: no metered plant has been compared."""
 
 _STAGES = [f"before_{name}" for name in LOSSES]
 
@@ -40,6 +46,9 @@ class Yield:
     stages: pd.Series
     """The energy that comes to each of the losses, and last what is left, over the hours that were seen [kWh]."""
     uncertainty: float
+    """Standard, of the long-term yield [%]."""
+    data_uncertainty: float | None
+    """The part of it that is the satellite model's bias in GHI; None for a file, whose own is unknown."""
     notes: list[str]
     warnings: list[str]
 
@@ -49,24 +58,32 @@ class Yield:
         ``annual_kwh`` is the sum of the calendar months' means, over 365 days.
         """
         place, kwp = self.record.location, self.plant.kwp
-        month, year = self.months.index.month, self.months.index.year
-        totals = self.months[["ac_power", "poa_global"]].mul(DAYS_IN_MONTH[month].to_numpy(), axis=0)
-        means = totals.groupby(month).mean().reindex(DAYS_IN_MONTH.index)
-        energy, irradiation = means.sum(min_count=12)
+        calendar_years, (daily, light, lengths) = _by_year_and_month(self.months)
+        totals = daily * DAYS_IN_MONTH.to_numpy()
+        counts = np.isfinite(totals).sum(axis=0)
+        means, irradiation = (
+            np.nansum(each, axis=0) / np.where(counts, counts, np.nan)
+            for each in (totals, light * DAYS_IN_MONTH.to_numpy())
+        )
+        energy, whole = means.sum(), np.isfinite(totals).all(axis=1)
         # Leap days count in a year's own total, but add nothing to the spread.
-        years = (self.months["ac_power"] * self.months.index.days_in_month).groupby(year).sum(min_count=12).dropna()
-        spread = totals["ac_power"].groupby(year).sum(min_count=12).std() if len(years) >= MIN_YEARS else np.nan
-        absent = [calendar.month_name[each] for each in means.index[means["ac_power"].isna()]]
-        lacking = ", ".join(absent) if len(absent) < 12 else "any"
+        years = (daily * lengths)[whole].sum(axis=1)
+        spread = totals[whole].sum(axis=1).std(ddof=1) if len(years) >= MIN_YEARS else np.nan
+        month_spread = np.sqrt(np.nansum((totals - means) ** 2, axis=0) / np.where(counts > 1, counts - 1, np.nan))
+        absent = [calendar.month_name[each] for each in DAYS_IN_MONTH.index[counts == 0]]
+        lacking = ", ".join(absent) if len(absent) < 12 else "any month"
         reason = f"a year needs all twelve months, and too little was seen of {lacking}" if absent else None
         few = f"needs {MIN_YEARS} complete calendar years, and there are {len(years)}" if np.isnan(spread) else None
-        levels = {
-            label: {
-                level: _plain(exceedance(energy, spread, len(years), chance, span, self.uncertainty))
-                for level, chance in LEVELS.items()
+
+        def levels(percent: float) -> dict[str, Any]:
+            return {
+                label: {
+                    level: _plain(exceedance(energy, spread, len(years), chance, span, percent))
+                    for level, chance in LEVELS.items()
+                }
+                for label, span in HORIZONS.items()
             }
-            for label, span in HORIZONS.items()
-        }
+
         seen = self.hourly["ac_power"].notna()
         first, last = to_seconds(self.hourly.index[seen & (self.hourly["poa_global"] > 0)][[0, -1]])
         lost = 100 * (1 - self.stages.shift(-1) / self.stages.where(self.stages > 0)).iloc[:-1].fillna(0)
@@ -76,7 +93,7 @@ class Yield:
             "reason": reason,
             "annual_kwh_std": _plain(spread),
             "kwh_per_kwp": _plain(energy / kwp, 1),
-            "poa_kwh_m2": _plain(irradiation, 1),
+            "poa_kwh_m2": _plain(irradiation.sum(), 1),
             "performance_ratio": _plain(self.stages.iloc[-1] / max(self.stages["before_rows"], 1e-9), 4),
             "period": {
                 "start": iso(first),
@@ -85,14 +102,21 @@ class Yield:
                 "hours_missing": int((~seen).sum()),
             },
             "monthly": {
-                "month": means.index.tolist(),
-                "years": np.bincount(month, minlength=13)[1:].tolist(),
-                "kwh": [_plain(value) for value in means["ac_power"]],
-                "kwh_std": [_plain(value) for value in totals["ac_power"].groupby(month).std().reindex(means.index)],
-                "poa_kwh_m2": [_plain(value, 1) for value in means["poa_global"]],
+                "month": DAYS_IN_MONTH.index.tolist(),
+                "years": counts.tolist(),
+                "kwh": [_plain(value) for value in means],
+                "kwh_std": [_plain(value) for value in month_spread],
+                "poa_kwh_m2": [_plain(value, 1) for value in irradiation],
             },
-            "yearly": {"year": years.index.tolist(), "kwh": [_plain(value) for value in years]},
-            "exceedance": levels | {"uncertainty_percent": self.uncertainty, "reason": reason or few},
+            "yearly": {"year": calendar_years[whole].tolist(), "kwh": [_plain(value) for value in years]},
+            "exceedance": {
+                **levels(self.uncertainty),
+                "uncertainty_percent": self.uncertainty,
+                "data_percent": self.data_uncertainty,
+                "plant_percent": PLANT_UNCERTAINTY,
+                "weather_alone": levels(0),
+                "reason": reason or few,
+            },
             "losses": [
                 {"name": name, "label": label, "percent": round(percent, 2) + 0.0}
                 for (name, label), percent in zip(LOSSES.items(), lost.tolist(), strict=True)
@@ -116,7 +140,8 @@ def plant_yield(record: Record, plant: Plant, *, uncertainty: float = 0.0) -> Yi
 
     Parameters
     ----------
-    uncertainty : standard uncertainty of the long-term yield, from the data and the plant's model [%]
+    uncertainty : standard uncertainty of the long-term yield [%]. It counts if it is greater than satmap's own: a
+        store's bias and `PLANT_UNCERTAINTY`, in quadrature.
     """
     check_range("uncertainty (in per cent)", uncertainty, 0, 30)
     place, notes, best = record.location, list(record.notes), plant.free_tilt
@@ -137,7 +162,17 @@ def plant_yield(record: Record, plant: Plant, *, uncertainty: float = 0.0) -> Yi
     warnings += partly_seen(months["coverage"].to_numpy(), "months")
     hourly = run.drop(columns=_STAGES).assign(**air).tz_convert("UTC")
     stages = run[[*_STAGES, "ac_power"]].sum() / 1000
-    return Yield(plant, best, record, weather, hourly, months, stages, uncertainty, notes, warnings)
+    bias = None if record.two_sky is None else model_bias(record.data, place.lat, place.lon, record.two_sky)["ghi"]
+    uncertainty = max(uncertainty, round(math.hypot(bias or 0, PLANT_UNCERTAINTY), 1))
+    return Yield(plant, best, record, weather, hourly, months, stages, uncertainty, bias, notes, warnings)
+
+
+def _by_year_and_month(months: pd.DataFrame) -> tuple[IntArray, FloatArray]:
+    """The years, and tables by year and month of the mean day's energy and irradiation, and of the days."""
+    years, row = np.unique(months.index.year.to_numpy(), return_inverse=True)
+    tables = np.full((3, len(years), 12), np.nan)
+    tables[:, row, months.index.month - 1] = months["ac_power"], months["poa_global"], months.index.days_in_month
+    return years, tables
 
 
 def _plain(value: float, decimals: int = 2) -> float | None:

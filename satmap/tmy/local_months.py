@@ -9,7 +9,7 @@ from ..stations.qc.sky import USUAL_TURBIDITY
 from ..times import DAY, HOUR, to_seconds
 from .components import clear_sky, complete_components, sunlight
 from .gaps import fill_ghi
-from .record import FEWEST_LIT_HOURS, IRRADIANCE, WEATHER, Record, months_of, plausible_weather, whole_months
+from .record import FEWEST_LIT_HOURS, IRRADIANCE, WEATHER, Record, month_hours, months_of, plausible_weather
 
 CLEAR_SKY = ["ghi_clear", "dni_clear"]
 
@@ -17,11 +17,11 @@ CLEAR_SKY = ["ghi_clear", "dni_clear"]
 def local_months(record: Record) -> tuple[pd.DataFrame, list[str]]:
     """Every hour of the months that have irradiance, in standard time, and warnings.
 
-    The columns are GHI, DNI, DHI, a clear sky to weigh their gaps by, and the record's weather. A store's hours stay
-    as they are; a station's are completed as for a typical year.
+    The columns are GHI, DNI, DHI, a clear sky to weigh their gaps by, and the record's weather and quality. A store's
+    hours stay as they are; a station's are completed as for a typical year.
     """
     place = record.location
-    data, origin = whole_months(record)
+    data = month_hours(record)
     zone = timezone(timedelta(hours=place.utc_offset))
     midnights = to_seconds(data.index)[::24] + place.utc_offset * HOUR
     months = months_of(midnights)
@@ -30,8 +30,8 @@ def local_months(record: Record) -> tuple[pd.DataFrame, list[str]]:
     leap_days = (months % 12 == 1) & (months_of(midnights - 28 * DAY) == months)
     if data.index[leap_days.repeat(24)].isin(record.data.index).sum() < 15:  # weather files leave it out: no gap
         days &= ~leap_days
-    held = days.repeat(24)
-    data, origin, warnings = data[held].copy(), origin[held].copy(), []
+    data = data if days.all() else data[days.repeat(24)].copy()
+    warnings: list[str] = []
     if {*IRRADIANCE, *CLEAR_SKY} <= set(data):
         if (edge := data["ghi_clear"].isna()).any():  # the hours by which local months outlast those of UTC
             sun = sunlight(data.index[edge], place)
@@ -40,8 +40,8 @@ def local_months(record: Record) -> tuple[pd.DataFrame, list[str]]:
             data.loc[sun.index[sun["sunlit"] == 0], list(IRRADIANCE)] = 0.0
     else:
         data, warnings = plausible_weather(data)
-        sun = sunlight(data.index, place)
+        sun, origin = sunlight(data.index, place), pd.DataFrame(0, data.index, list(IRRADIANCE))
         fill_ghi(data, origin, sun)
         warnings += complete_components(data, origin, sun, place.altitude)
         data["ghi_clear"], data["dni_clear"] = clear_sky(sun, USUAL_TURBIDITY, place.altitude)
-    return data.filter([*IRRADIANCE, *CLEAR_SKY, *WEATHER]).tz_convert(zone), warnings
+    return data.filter([*IRRADIANCE, *CLEAR_SKY, *WEATHER, "quality"]).tz_convert(zone), warnings

@@ -77,6 +77,8 @@ class Record:
     horizon: Horizon | None = None
     """It shades a plant's yield. `data` is that of an open sky."""
     weather_source: str | None = None
+    two_sky: bool | None = None
+    """For a store's record, whether that model made it; each model has its own uncertainty."""
 
     def between(self, first_year: int | None, last_year: int | None) -> "Record":
         """The part from one calendar year to another, both included, in UTC or in standard time. None is open."""
@@ -95,6 +97,13 @@ class Record:
 
 def whole_months(record: Record) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The data and its origins on every hour of the local months that have irradiance; the index stays in UTC."""
+    data = month_hours(record)
+    given = pd.DataFrame(index=data.index) if record.origin is None else record.origin.tz_convert("UTC")
+    return data, given.reindex(data.index, columns=[*IRRADIANCE, *WEATHER]).fillna(Origin.AS_READ).astype(np.int8)
+
+
+def month_hours(record: Record) -> pd.DataFrame:
+    """The data of `whole_months`."""
     index = record.data.index
     if not isinstance(index, pd.DatetimeIndex) or index.tz is None or not index.is_unique:
         raise InputError("the record needs an index of distinct times with a time zone")
@@ -112,10 +121,7 @@ def whole_months(record: Record) -> tuple[pd.DataFrame, pd.DataFrame]:
     if last // 12 - first // 12 >= MAX_YEARS:
         span = f"{month_text(first)} to {month_text(last)}"
         raise InputError(f"the record runs from {span}; the limit is {MAX_YEARS} years")
-    hours = to_index(np.arange(month_start(first), month_start(last + 1), HOUR) - offset)
-    given = pd.DataFrame(index=hours) if record.origin is None else record.origin.tz_convert("UTC")
-    origin = given.reindex(index=hours, columns=[*IRRADIANCE, *WEATHER]).fillna(Origin.AS_READ).astype(np.int8)
-    return data.reindex(hours), origin
+    return data.reindex(to_index(np.arange(month_start(first), month_start(last + 1), HOUR) - offset))
 
 
 def months_of(seconds: IntArray) -> IntArray:

@@ -19,7 +19,7 @@ import pandas as pd
 from pvlib.atmosphere import gueymard94_pw
 
 from ..arrays import FloatArray
-from ..products.planes import Plane
+from ..products.planes import ALBEDO, SNOW_ALBEDO, ground_albedo
 from ..stations.qc.sky import USUAL_TURBIDITY
 from ..sun import SOLAR_CONSTANT
 from ..weather import Weather, complete_weather
@@ -59,6 +59,7 @@ _SAM_COLUMNS = {
     "pressure": "Pressure",
     "wind_speed": "Wind Speed",
     "wind_direction": "Wind Direction",
+    "albedo": "Surface Albedo",
 }
 
 _PVSYST_COLUMNS = {
@@ -93,8 +94,8 @@ class FileYear:
 
     @cached_property
     def hours(self) -> pd.DataFrame:
-        """With all the weather."""
-        return self.data[list(IRRADIANCE)].assign(**self.weather.data)
+        """With all the weather, and an albedo: pvlib's ModelChain would take EPW's mark, 999, for the ground's."""
+        return self.data[list(IRRADIANCE)].assign(**self.weather.data, albedo=ground_albedo(self.data))
 
     @property
     def remarks(self) -> list[str]:
@@ -126,7 +127,6 @@ def epw(year: FileYear) -> str:
         total_cover=total,
         opaque_cover=opaque,
         precipitable_water=10 * gueymard94_pw(hours["temp_air"], hours["relative_humidity"]),
-        albedo=Plane.albedo,  # pvlib's ModelChain would take the mark, 999, for the ground's
     )
     header = [
         f"LOCATION,{year.site_name},-,-,{year.maker},999999,"
@@ -136,7 +136,7 @@ def epw(year: FileYear) -> str:
         "GROUND TEMPERATURES,0",
         "HOLIDAYS/DAYLIGHT SAVINGS,No,0,0,0",
         f"COMMENTS 1,{_field(year.description)}; sky cover; infrared and precipitable water are derived; "
-        f"albedo is a stand-in of {Plane.albedo:g}",
+        f"albedo is a stand-in of {ALBEDO:g} or {SNOW_ALBEDO:g} on snow",
         f"COMMENTS 2,{_field(' '.join(year.remarks))}",
         f"DATA PERIODS,1,1,Data,{'Sunday' if year.typical else time[0].day_name()},1/1,12/31",
     ]

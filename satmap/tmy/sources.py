@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..models.quality import Quality
 from ..products.notes import UPDATING, doubts
-from ..products.series import describe_point
+from ..products.series import describe_point, runs_two_sky
 from ..products.summary import whole_record
 from ..stations.qc import Flag, Site, check
 from ..store import Store
@@ -52,7 +52,8 @@ def store_record(
     horizon, notes = horizon_at(terrain, lat, lon)
     location = Location(cell["lat"], cell["lon"], site_altitude(horizon, cell["altitude"]))
     source = f"{store.name} ({model})"
-    record = Record(data, location, source, origin, notes, warnings, store.simulated, horizon).between(*years)
+    record = Record(data, location, source, origin, notes, warnings, store.simulated, horizon)
+    record = replace(record, two_sky=runs_two_sky(store, model)).between(*years)
     return weather_from(record, weather, lat, lon) if weather else record
 
 
@@ -109,8 +110,10 @@ def with_weather(record: Record, weather: pd.DataFrame, source: str) -> Record:
 
 def _joined(record: Record, weather: Weather) -> Record:
     own = record.data.drop(columns=list(WEATHER), errors="ignore")
-    beyond = _local_hours(record).difference(own.index).intersection(weather.data.index)
-    data = own.reindex(own.index.union(beyond)).join(weather.data.dropna(axis=1, how="all"))
+    hours = _local_hours(record)
+    beyond = hours[(hours < own.index.min()) | (hours > own.index.max())]
+    hours = own.index.append(beyond[beyond.isin(weather.data.index)].tz_convert(own.index.tz)).sort_values()
+    data = own.reindex(hours).assign(**weather.data.dropna(axis=1, how="all").reindex(hours))
     if "quality" in own:
         data["quality"] = data["quality"].fillna(0).astype(own["quality"].dtype)
     source = f"{record.source} with weather from {weather.source}"

@@ -52,7 +52,7 @@ class TableWeather:
         if data.columns.empty:
             raise InputError(f"{table.name} has no usable weather. {' '.join(faults)}".strip())
         data = _with_humidity(data.reindex(columns=list(WEATHER)).dropna(how="all"))
-        warnings = tuple(f"{table.name}: {line}" for line in (*table.warnings, *faults))
+        warnings = tuple(line if table.name in line else f"{table.name}: {line}" for line in (*table.warnings, *faults))
         return cls(data, replace(table, data=table.data.iloc[:0]), warnings)
 
     @property

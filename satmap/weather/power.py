@@ -71,24 +71,23 @@ class Power:
         check_point(lat, lon)
         lon = (lon + 180) % 360 - 180
         hours = np.arange(-(-start // HOUR) * HOUR, end, HOUR)
-        values = np.full((len(hours), len(WEATHER)), np.nan)
-        offered = (hours >= _FIRST) & (hours < now() // DAY * DAY)
-        years = hours.astype("datetime64[s]").astype("datetime64[Y]").astype(int)
-        height = np.nan
-        for year in np.unique(years[offered]).tolist():
-            rows = offered & (years == year)
-            values[rows], height = self._year(lat, lon, year, hours[rows])
-        data = pd.DataFrame(values, to_index(hours), list(WEATHER))
-        if np.isnan(height):
+        values, height = np.full((len(WEATHER), len(hours)), np.nan), None
+        first, last = max(start, _FIRST), min(end, now() // DAY * DAY)
+        for year in range(month_of(first) // 12, month_of(last - 1) // 12 + 1):
+            edges = max(first, month_start(12 * year)), min(last, month_start(12 * year + 12))
+            if (asked := hours[rows := slice(*np.searchsorted(hours, edges))]).size:
+                values.T[rows], height = self._year(lat, lon, year, asked)
+        data = pd.DataFrame(_raised(values, 0 if height is None else altitude - height), to_index(hours), copy=False)
+        if height is None:
             return Weather(data, self.name, ["NASA POWER has hourly weather from 2001 to a few days ago only."])
         note = f"Weather is NASA POWER's, brought from its cell's mean height of {height:.0f} m to {altitude:.0f} m."
-        return Weather(_raised(data, altitude - height), self.name, [note])
+        return Weather(data, self.name, [note])
 
     def _year(self, lat: float, lon: float, year: int, hours: IntArray) -> tuple[FloatArray, float]:
-        """Some hours of one year, counted from 1970, and the cell's height."""
+        """Consecutive hours of one year, counted from 1970, and the cell's height."""
         cell = f"{round(lat / _CELL[0]) * _CELL[0]:.1f}_{round(lon / _CELL[1]) * _CELL[1]:.3f}"
         name, (first, last) = f"{cell}_{1970 + year}", (month_start(12 * edge) for edge in (year, year + 1))
-        rows = (hours - first) // HOUR
+        rows = slice((hours[0] - first) // HOUR, (hours[-1] - first) // HOUR + 1)
         with _TURNS[hash(cell) % len(_TURNS)]:
             empty = np.full(((last - first) // HOUR, len(WEATHER)), np.nan, np.float32)
             kept = self.service.recall(name) or {}
@@ -169,18 +168,19 @@ def _height(document: dict[str, Any], lat: float, lon: float) -> float:
     return height
 
 
-def _raised(data: pd.DataFrame, rise: float) -> pd.DataFrame:
+def _raised(values: FloatArray, rise: float) -> dict[str, FloatArray]:
     """The weather `rise` metres higher up. The wind stays as it is."""
-    air = data["temp_air"] - _LAPSE * rise
-    dew = np.minimum(data["temp_dew"] - _DEW_LAPSE * rise, air)
-    moister = rh_from_tdew(air, dew) / rh_from_tdew(data["temp_air"], np.minimum(data["temp_dew"], data["temp_air"]))
-    layer = 273.15 + ((air + data["temp_air"]) / 2).fillna(15)
-    return data.assign(
-        temp_air=air,
-        temp_dew=dew,
-        relative_humidity=np.minimum(data["relative_humidity"] * moister.fillna(1), 100),
-        pressure=data["pressure"] * np.exp(-_KELVIN_PER_METRE * rise / layer),
-    )
+    low = dict(zip(WEATHER, values, strict=True))
+    air = low["temp_air"] - _LAPSE * rise
+    dew = np.minimum(low["temp_dew"] - _DEW_LAPSE * rise, air)
+    moister = rh_from_tdew(air, dew) / rh_from_tdew(low["temp_air"], np.minimum(low["temp_dew"], low["temp_air"]))
+    layer = 273.15 + np.nan_to_num((air + low["temp_air"]) / 2, nan=15)
+    return low | {
+        "temp_air": air,
+        "temp_dew": dew,
+        "relative_humidity": np.minimum(low["relative_humidity"] * np.nan_to_num(moister, nan=1), 100),
+        "pressure": low["pressure"] * np.exp(-_KELVIN_PER_METRE * rise / layer),
+    }
 
 
 def _complaint(body: bytes) -> str:

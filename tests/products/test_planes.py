@@ -103,3 +103,12 @@ def test_an_hour_is_part_shaded_as_its_minutes_are(minutes):
     assert shaded["dni"].sum() == pytest.approx(means(minutes["dni"] * seen).sum(), rel=0.01)
     beam = means(minutes["dni"] * seen * np.cos(np.radians(minutes["zenith"])))
     assert (shaded["ghi"] - shaded["dhi"]).sum() == pytest.approx(beam.sum(), rel=0.01)
+
+
+def test_snow_brightens_the_ground_unless_an_albedo_is_given(minutes):
+    bare, snow, maybe = (means(minutes).assign(quality=bits) for bits in (1, 65, 128))
+    ground = [
+        plane_of_array(frame, LAT, LON, Plane(60, albedo=albedo))["poa_ground_diffuse"].sum()
+        for frame, albedo in ((bare, None), (snow, None), (maybe, None), (snow, 0.2))
+    ]
+    np.testing.assert_allclose(np.divide(ground, ground[0]), [1, 3, 1, 1])

@@ -9,6 +9,7 @@ import pytest
 
 from satmap.errors import InputError
 from satmap.products.series import point_series
+from satmap.products.summary import point_summary
 from satmap.pv import Plant, best_orientation, plant_yield
 from satmap.stations.qc import Site
 from satmap.tables import read_table
@@ -88,6 +89,8 @@ def test_years_are_the_series_sums_and_a_month_too_little_seen_drops_its_year(ye
     assert figures["yearly"]["year"] == [2020, 2021] and figures["monthly"]["years"][3:6] == [3, 2, 3]
     np.testing.assert_allclose(figures["yearly"]["kwh"], hours.groupby(hours.index.year).sum() / 1000, rtol=1e-5)
     assert figures["exceedance"]["one_year"]["p90"] is None and "there are 2" in figures["exceedance"]["reason"]
+    bias = point_summary(years, LAT, LON)["exceedance"]["with_model_bias"]["ghi_percent"]
+    assert figures["exceedance"]["uncertainty_percent"] == pytest.approx(np.hypot(bias, 3), abs=0.05)
     assert figures["weather"]["stand_ins"] and any("STAND-IN" in line for line in figures["warnings"])
 
 
@@ -100,7 +103,9 @@ def test_p90_is_the_prediction_bound_of_the_years(south):
     figures = plant_yield(replace(record, data=data), Plant.of(100, tilt=30)).describe()
     totals = np.array(figures["yearly"]["kwh"])
     bound = totals.mean() - 1.886 * totals.std(ddof=1) * np.sqrt(1 + 1 / 3)  # Student's t, 2 degrees of freedom
-    assert figures["exceedance"]["one_year"]["p90"] == pytest.approx(bound, rel=1e-4)
+    assert figures["exceedance"]["weather_alone"]["one_year"]["p90"] == pytest.approx(bound, rel=1e-4)
+    with_plant = totals.mean() - np.hypot(totals.mean() - bound, 1.2816 * 0.03 * totals.mean())
+    assert figures["exceedance"]["one_year"]["p90"] == pytest.approx(with_plant, rel=1e-4)
 
 
 def test_the_command_takes_a_weather_files_own_site_and_weather(satmap_cli, south, tmp_path):
