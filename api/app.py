@@ -9,7 +9,6 @@ from fastapi import Depends, FastAPI
 from prometheus_client import CollectorRegistry
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
-from starlette.middleware.gzip import GZipMiddleware
 
 from satmap import __version__
 from satmap.products.catalog import Catalog
@@ -17,6 +16,7 @@ from satmap.terrain import Terrain, open_terrain
 from satmap.weather import WeatherSource, open_weather
 
 from . import limits, web
+from .compression import Compression
 from .errors import NsrdbProblem, Problem, PvgisProblem, handle_errors, problems
 from .gate import Admission, ApiKey
 from .monitoring import Monitoring
@@ -25,7 +25,8 @@ from .on_demand.builder import building
 from .on_demand.sites import Sites
 from .parameters import Surroundings, only_known_parameters
 from .replies import EXPOSED_HEADERS
-from .routes import coverage, horizon, maps, nsrdb, pvgis, series, status, summary, tmy
+from .routes import coverage, horizon, maps, nsrdb, pv, pvgis, series, status, summary, tmy
+from .stores import OpenStores
 
 _DESCRIPTION = """Solar irradiance from GOES visible imagery.
 
@@ -69,7 +70,7 @@ def create_app(
         outermost_first.append(Middleware(ApiKey, api_key))
     outermost_first += [
         Middleware(Admission, limits.MAX_RUNNING, limits.MAX_WAITING, limits.MAX_WAIT_SECONDS),
-        Middleware(GZipMiddleware, compresslevel=1, exclude_content_types=("image/png", "image/tiff")),
+        Middleware(Compression),
     ]
     app = FastAPI(
         title="satmap",
@@ -81,11 +82,11 @@ def create_app(
         middleware=outermost_first,
         dependencies=[Depends(only_known_parameters)],
     )
-    app.state.catalog = Catalog({}) if sites and not stores else Catalog.open(stores)
+    app.state.stores = OpenStores(Catalog({}) if sites and not stores else Catalog.open(stores))
     app.state.surroundings, app.state.sites = Surroundings(weather, terrain), sites
     app.state.registry, app.state.keyed = registry, bool(api_key)
     handle_errors(app)
-    for subject in series, maps, summary, coverage, tmy, horizon:
+    for subject in series, maps, summary, coverage, tmy, pv, horizon:
         app.include_router(subject.router, responses=problems(Problem))
     app.include_router(nsrdb.router, responses=problems(NsrdbProblem))
     app.include_router(pvgis.router, responses=problems(PvgisProblem))

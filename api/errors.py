@@ -86,7 +86,7 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(DamagedStoreError)
     async def damaged(request: Request, error: DamagedStoreError) -> Response:
         log.error("%s", error)
-        message = "a store is damaged; the log says where. Its owner can mend it with `satmap verify STORE --repair`"
+        message = f"a store is damaged: {error.what}. Its owner can mend it with `satmap verify STORE --repair`"
         return error_reply(request.scope["path"], 500, message)
 
     @app.exception_handler(StoreError)

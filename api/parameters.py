@@ -19,8 +19,10 @@ from satmap.grid import check_point
 from satmap.products.catalog import Catalog
 from satmap.products.request import Option
 from satmap.products.variables import MODELS
+from satmap.store import Store
 from satmap.terrain import Horizon, Terrain
 from satmap.times import DAY
+from satmap.tmy import Record, store_record
 from satmap.weather import WeatherSource
 
 from .on_demand.sites import WithSites
@@ -36,6 +38,11 @@ class Surroundings:
     weather: WeatherSource | None
     terrain: Terrain | None
 
+    def record(
+        self, store: Store, lat: float, lon: float, model: str, years: tuple[int | None, int | None] = (None, None)
+    ) -> Record:
+        return store_record(store, lat, lon, model, weather=self.weather, terrain=self.terrain, years=years)
+
     def horizon(self, lat: float, lon: float) -> Horizon:
         check_point(lat, lon)
         if self.terrain is None:
@@ -46,8 +53,7 @@ class Surroundings:
 def current_stores(request: Request) -> Catalog:
     """The stores as they are now, so that new data shows with no restart. Answers 304 if the client has it already."""
     state = request.app.state
-    catalog: Catalog = state.catalog.refreshed()
-    state.catalog = catalog
+    catalog: Catalog = state.stores.current()
     if state.sites:
         catalog = WithSites(
             catalog.stores | state.sites.stores() | catalog.stores

@@ -31,6 +31,8 @@ def file_reply(body: bytes, media_type: str, filename: str, store: Store | None,
     name = re.sub(r"[^\w.+-]", "_", ("simulated_" if store and store.simulated else "") + filename, flags=re.ASCII)
     disposition = "inline" if media_type.startswith(("image/png", "text/html")) else "attachment"
     headers = _labels(store, notes) | {"Content-Disposition": f'{disposition}; filename="{name}"'}
+    if media_type == "text/html":  # it holds users' text, and must run nothing under the server's origin
+        headers["Content-Security-Policy"] = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
     return Response(body, media_type=media_type, headers=headers)
 
 

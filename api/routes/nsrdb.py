@@ -4,6 +4,7 @@ Rows are interval means stamped at the middle of the interval, since both work o
 """
 
 import re
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from typing import Annotated
 
@@ -14,20 +15,25 @@ from fastapi import APIRouter, Query, Response
 from satmap import __version__
 from satmap.errors import InputError
 from satmap.grid import check_point
+from satmap.models.aggregate import MIN_COVERAGE
 from satmap.models.quality import Quality
 from satmap.products.catalog import Catalog
-from satmap.products.frequency import at_frequency
+from satmap.products.frequency import at_frequency, states_at
 from satmap.products.notes import doubts, may_change
 from satmap.products.series import choose_store, describe_point, read_point
 from satmap.products.summary import long_term_store
-from satmap.products.variables import SIMULATED, check_choice, stored_name
+from satmap.products.variables import COMPONENTS, SIMULATED, check_choice, seen_enough, stored_name
 from satmap.store import Store
 from satmap.sun import solar_geometry
+from satmap.terrain.source import horizon_at, site_altitude
+from satmap.times import HOUR, to_index, to_seconds
+from satmap.tmy import typical_year
+from satmap.tmy.weather_files import filled
+from satmap.weather import Weather, complete_weather
 from satmap.zones import standard_offset
 
-from ..parameters import Model, StoreName, Stores, one_of
+from ..parameters import Around, Model, StoreName, Stores, Surroundings, one_of
 from ..replies import file_reply
-from .tmy import nsrdb_typical_year
 
 router = APIRouter(tags=["Drop-in for other services"])
 
@@ -43,13 +49,25 @@ _COLUMNS = {
     "clearsky_dhi": ("Clearsky DHI", "w/m2"),
     "solar_zenith_angle": ("Solar Zenith Angle", "Degree"),
     "fill_flag": ("Fill Flag", "N/A"),
+    "air_temperature": ("Temperature", "c"),
+    "dew_point": ("Dew Point", "c"),
+    "relative_humidity": ("Relative Humidity", "%"),
+    "surface_pressure": ("Pressure", "mbar"),
+    "wind_direction": ("Wind Direction", "Degrees"),
+    "wind_speed": ("Wind Speed", "m/s"),
 }
+_WEATHER = {
+    "air_temperature": "temp_air",
+    "dew_point": "temp_dew",
+    "surface_pressure": "pressure",
+    **{name: name for name in ("relative_humidity", "wind_direction", "wind_speed")},
+}
+_METHODS = {"tmy": "irradiance", "tgy": "ghi", "tdy": "dni"}
 _NOT_HELD = (
-    *("air_temperature", "dew_point", "relative_humidity", "surface_pressure", "wind_direction", "wind_speed"),
     *("alpha", "aod", "asymmetry", "ozone", "ssa", "surface_albedo", "total_precipitable_water"),
     *("cloud_type", "cloud_fill_flag", "ghuv-280-400", "ghuv-295-385"),
 )
-"""Clients ask for weather by default, so these are left out and named in the header rather than refused."""
+"""Clients ask for the albedo by default, so these are left out and named in the header rather than refused."""
 
 
 @router.get(
@@ -60,6 +78,7 @@ _NOT_HELD = (
 )
 def nsrdb(
     stores: Stores,
+    around: Around,
     wkt: Annotated[str, Query(description="POINT(lon lat)", examples=["POINT(-57.92 -31.28)"])],
     names: Annotated[str, Query(description="A year, or tmy, tgy or tdy.", examples=["2023"])],
     attributes: Annotated[str, Query(description=f"With commas, from {', '.join(_COLUMNS)}; all if empty.")] = "",
@@ -78,10 +97,23 @@ def nsrdb(
         raise InputError(f"names: {names!r} is not one year such as 2023, nor tmy, tgy or tdy")
     local = standard_offset(lat, lon, None if typical else int(names))
     offset = 0 if utc else local
+    with_weather = not _WEATHER.keys().isdisjoint(held)
+    used = around if with_weather else replace(around, weather=None)
     if typical:
-        source, frame, notes = _typical_year(stores.named(store), lat, lon, names, interval, offset, model)
+        source, frame, notes = _typical_year(stores.named(store), used, lat, lon, names, interval, offset, model)
     else:
         source, frame, notes = _year(stores.named(store), lat, lon, int(names), interval, offset, model, held)
+    frame = frame.assign(flagged=(frame["quality"] & int(Quality.GAP_INTERPOLATED) > 0) | frame["ghi"].isna())
+    if around.weather and not typical:
+        frame, notes = _filled_in(frame, notes)
+    cell = describe_point(source, lat, lon)["cell"]
+    altitude = site_altitude(horizon_at(around.terrain, lat, lon)[0], cell["altitude"])
+    stand_ins = False
+    if with_weather:
+        air = (
+            complete_weather(frame, altitude) if typical else _weather(used, lat, lon, altitude, frame.index, interval)
+        )
+        frame, notes, stand_ins = frame.assign(**air.data), notes + air.notes, air.stand_ins
     if typical and leap_day:
         notes.append("A typical year has no 29 February.")
     if not leap_day:
@@ -89,28 +121,28 @@ def nsrdb(
     omitted += ["clearsky_dhi"] if "clearsky_dhi" in held and "dhi_clear" not in frame else []
     held = [name for name in held if name not in omitted]
 
-    cell = describe_point(source, lat, lon)["cell"]
     if omitted:
         notes.append(f"Not held and left out: {' '.join(omitted)}.")
     if missing := int(frame["ghi"].isna().sum()):
         notes.append(f"{missing} of {len(frame)} rows are empty for want of images; SAM needs them filled.")
     header = {
-        "Source": "satmap SIMULATED" if source.simulated else "satmap",
+        "Source": "satmap" + " SIMULATED" * source.simulated + " with STAND-IN WEATHER" * stand_ins,
         "Location ID": int(np.ravel_multi_index(source.grid.cell(lat, lon), source.grid.shape)),
         **dict.fromkeys(("City", "State", "Country"), "-"),
         "Latitude": cell["lat"],
         "Longitude": cell["lon"],
         "Time Zone": offset,
-        "Elevation": cell["altitude"],
+        "Elevation": round(altitude),
         "Local Time Zone": local,
         **{f"{_COLUMNS[name][0]} Units": _COLUMNS[name][1] for name in held},
         "Version": __version__,
         "Model": model,
-        "Notes": " ".join(["Means stamped at the middle of their interval.", *notes]).replace(",", ""),
+        "Notes": re.sub(r'[,"\r\n]', "", " ".join(["Means stamped at the middle of their interval.", *notes])),
     }
     table = _table(frame, held, int(interval), cell["lat"], cell["lon"])
     lines = ",".join(header), ",".join(map(str, header.values())), table.to_csv(index=False, lineterminator="\n")
-    return file_reply("\n".join(lines).encode(), "text/csv", f"satmap_{lat:.4f}_{lon:.4f}_{names}.csv", source, notes)
+    filename = f"satmap_{lat:.4f}_{lon:.4f}_{names}{'_stand-in-weather' * stand_ins}.csv"
+    return file_reply("\n".join(lines).encode(), "text/csv", filename, source, notes)
 
 
 def _point(wkt: str) -> tuple[float, float]:
@@ -151,13 +183,48 @@ def _year(
     return store, at_frequency(frame.rename(columns=names), freq, zone), notes
 
 
+def _filled_in(frame: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """A year with no empty row, as in a weather file, if each of its months was seen well enough."""
+    clear, unseen, month = frame["ghi_clear"], frame["ghi"].isna(), frame.index.month
+    seen = clear.mask(unseen).groupby(month).sum() / clear.groupby(month).sum()
+    if not unseen.any() or not seen_enough(seen.to_numpy(), MIN_COVERAGE).all():
+        return frame, notes
+    note = (
+        f"{unseen.sum()} rows were not seen and have their month's usual share of the clear sky; their fill flag is 1."
+    )
+    return frame.assign(**{name: filled(frame, name) for name in COMPONENTS}), [*notes, note]
+
+
+def _weather(
+    around: Surroundings, lat: float, lon: float, altitude: float, rows: pd.DatetimeIndex, interval: str
+) -> Weather:
+    """For each row, its hour's."""
+    start, end = int(to_seconds(rows[:1])[0]), int(to_seconds(rows[-1:])[0]) // HOUR * HOUR + HOUR
+    if around.weather:
+        known = around.weather.hourly(lat, lon, altitude, start, end)
+    else:
+        known = Weather(pd.DataFrame(index=to_index(np.arange(start, end, HOUR))), "")
+    whole = complete_weather(known.data, altitude, known.source)
+    credit = [f"The weather is from {known.source}."] * bool(known.data.count().sum())
+    data = states_at(whole.data, HOUR, rows, _INTERVALS[interval])
+    return replace(whole, data=data, notes=whole.notes + credit + known.notes)
+
+
 def _typical_year(
-    stores: Catalog, lat: float, lon: float, names: str, interval: str, offset: int, model: str
+    stores: Catalog, around: Surroundings, lat: float, lon: float, names: str, interval: str, offset: int, model: str
 ) -> tuple[Store, pd.DataFrame, list[str]]:
+    """For ``tmy``, ``tgy`` or ``tdy``; a suffix such as ``-2022`` is the last year."""
     if interval != "60":
         raise InputError("interval: a typical year is hourly; use 60")
-    store = long_term_store(stores, lat, lon)
-    return store, *nsrdb_typical_year(store, lat, lon, names, offset, model=model)
+    store, (kind, _, last) = long_term_store(stores, lat, lon), names.partition("-")
+    record = around.record(store, lat, lon, model, (None, int(last) if last else None))
+    year = typical_year(record, _METHODS[kind])
+    hours = year.in_zone(offset)
+    # The record ends at a midnight of UTC, so its last local December may lack the evening.
+    night = hours["ghi"].where(hours["ghi"] == 0)
+    hours = hours.fillna({"quality": 0, "ghi_clear": night, "dni_clear": night})
+    credit = [f"The weather is from {record.weather_source}."] * bool(record.weather_source)
+    return store, hours.astype({"quality": "uint16"}), year.warnings + credit
 
 
 def _table(frame: pd.DataFrame, attributes: list[str], minutes: int, lat: float, lon: float) -> pd.DataFrame:
@@ -167,7 +234,9 @@ def _table(frame: pd.DataFrame, attributes: list[str], minutes: int, lat: float,
         if name == "solar_zenith_angle":
             values = solar_geometry(middles, lat, lon)["zenith"].round(2)
         elif name == "fill_flag":  # 1 is the NSRDB's "missing image"
-            values = ((frame["quality"] & int(Quality.GAP_INTERPOLATED) > 0) | frame["ghi"].isna()).astype(int)
+            values = frame["flagged"].astype(int)
+        elif name in _WEATHER:
+            values = (frame[_WEATHER[name]] / (100 if name == "surface_pressure" else 1)).round(1)
         else:
             values = frame[name if "_" not in name else f"{name[-3:]}_clear"].astype(float).round(1)
         table[_COLUMNS[name][0]] = values.to_numpy()

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Query, Response
 from matplotlib.colors import to_hex
 
 from satmap.arrays import FloatArray
+from satmap.errors import InputError
 from satmap.grid import Box, check_point
 from satmap.models.aggregate import MIN_COVERAGE
 from satmap.products.maps import irradiation_map
@@ -17,10 +18,17 @@ from satmap.products.notes import UPDATING
 from satmap.products.variables import check_choice
 from satmap.render.borders import borders_in
 from satmap.render.colours import COLOURS, scale_levels
+from satmap.terrain.source import horizon_at
+from satmap.tmy import typical_year
+from satmap.tmy.local_months import local_months
+from satmap.tmy.simulators import FileYear
+from satmap.tmy.weather_files import whole_years
+from satmap.weather import complete_weather
 from satmap.zones import standard_offset
 
-from ..parameters import Stores
+from ..parameters import Around, Stores
 from ..replies import json_reply
+from ..sun_paths import DATES, sun_path
 from .towns import find_towns, towns_in
 
 router = APIRouter(prefix="/web/data")
@@ -80,6 +88,31 @@ def zone(lat: float, lon: float, year: Annotated[int | None, Query(ge=1970, le=2
     """The place's standard time, in which every day has 24 hours."""
     check_point(lat, lon)
     return json_reply({"zone": f"UTC{standard_offset(lat, lon, year):+d}"})
+
+
+@router.get("/sky")
+def sky(around: Around, lat: float, lon: float) -> Response:
+    """The Sun's paths every ten minutes, and the horizon if the server has one for the place."""
+    check_point(lat, lon)
+    horizon, notes = horizon_at(around.terrain, lat, lon)
+    paths = {day: sun_path(lat, lon, day, 144).to_dict("list") for day in DATES}
+    return json_reply({"paths": paths, "horizon": horizon and horizon.describe(), "notes": notes})
+
+
+@router.get("/weather-files")
+def weather_files(stores: Stores, around: Around, store: str, lat: float, lon: float, model: str = "cim") -> Response:
+    """The years that make a weather file and whether each would carry stand-ins, so that the page can warn first."""
+    record = around.record(stores.named(store).covering(lat, lon)[0], lat, lon, model)
+    years, reason = {}, None
+    if whole := whole_years(record):
+        hours, altitude = local_months(record)[0], record.location.altitude
+        years = {str(year): complete_weather(hours.loc[str(year)], altitude) for year in reversed(whole)}
+    try:
+        years = {"typical": FileYear.of_typical(typical_year(record, "irradiance")).weather} | years
+    except InputError as error:
+        reason = str(error)
+    files = [{"year": year, "stand_ins": air.stand_ins, "notes": air.notes} for year, air in years.items()]
+    return json_reply({"files": files, "weather": record.weather_source, "no_typical": reason})
 
 
 @lru_cache(maxsize=16)

@@ -40,11 +40,11 @@ def pvgis(url, lat=LAT, **options):
 def test_nsrdb_defaults(url, cube):
     data, meta = nsrdb(url, 2020)
     assert (len(data), data.index[0].isoformat()) == (8784, "2020-01-01T00:30:00-03:00")
-    assert list(data.columns[5:]) == ["dhi", "dni", "ghi"]
+    assert list(data.columns[5:10]) == ["temp_air", "temp_dew", "dhi", "dni", "ghi"]
     np.testing.assert_allclose(data[cube.columns], cube.loc[data.index], atol=1e-3)
     assert (meta["latitude"], meta["longitude"]) == pytest.approx((LAT, LON), abs=0.02)
-    assert "SIMULATED" in meta["Source"]
-    assert "air_temperature" in meta["Notes"]
+    assert meta["Source"] == "satmap SIMULATED with STAND-IN WEATHER"
+    assert "left out: surface_albedo" in meta["Notes"]
 
 
 def test_nsrdb_components_close_with_pvlibs_sun_at_the_stamps(url):
@@ -125,13 +125,12 @@ def test_pvgis_planes(url, years, theirs, ours):
         (lambda url: nsrdb(url, 2020, lat=-20), "satmap backfill"),
         (lambda url: nsrdb(url, "2019,2020"), "one year"),
         (lambda url: nsrdb(url, 2020, time_step=5), "10, 15, 30, 60"),
-        (lambda url: nsrdb(url, 2020, parameters=["temp_air"]), "air_temperature"),
+        (lambda url: nsrdb(url, 2020, parameters=["albedo"]), "surface_albedo"),
         (lambda url: nsrdb(url, 2020, utc="perhaps"), "utc"),
         (lambda url: pvgis(url, lat=-20), "satmap backfill"),
         (lambda url: pvgis(url, lat="north"), "lat"),
-        (lambda url: pvgis(url, pvcalculation=True, peakpower=1), "no PV output"),
-        (lambda url: pvgis(url, userhorizon=[5, 10]), "no horizon"),
-        (lambda url: pvgis(url, optimalangles=True), "/v1/summary"),
+        (lambda url: pvgis(url, pvcalculation=True), "peakpower"),
+        (lambda url: pvgis(url, optimalangles=True, trackingtype=1), "no angle"),
         (lambda url: pvgis(url, trackingtype=2), "one axis"),
         (lambda url: pvgis(url, trackingtype=1, surface_tilt=20), "trackingtype 5"),
         (lambda url: pvgis(url, raddatabase="PVGIS-ERA5"), "raddatabase"),

@@ -138,3 +138,13 @@ def test_a_map_is_made_once_for_all_its_ranges_and_again_when_the_store_changes(
     assert client.get(target, params={"min_coverage": 0.5}).content != b"".join(parts)
     write_hourly_store(growing, CELL, "2020-01", "2021-02")
     assert client.get(target).content != b"".join(parts)
+
+
+def test_damage_is_no_try_again(growing):
+    for shard in (growing / "irradiance/ghi/c").glob("*/0/0"):
+        shard.write_bytes(shard.read_bytes()[:-9])
+    client = TestClient(create_app([growing]))
+    for reply in client.get(SERIES), client.get(f"/compat/pvgis/seriescalc?lat={LAT}&lon={LON}"):
+        assert (reply.status_code, "retry-after" in reply.headers) == (500, False)
+        assert "satmap verify" in reply.text
+        assert str(growing) not in reply.text

@@ -1,4 +1,4 @@
-// The three charts. Each tells a value under the pointer or the arrow keys, and none draws a missing value as zero.
+// The charts. Each tells a value under the pointer or the arrow keys, and none draws a missing value as zero.
 
 import { colourOf } from "./atlas.js";
 import { html, svg } from "./dom.js";
@@ -19,9 +19,9 @@ export function clearChart(box) {
   box.replaceChildren();
 }
 
-/** Irradiance as an area under the clear sky's dashed line; each value stands at the middle of its interval. */
-export function seriesChart(box, { time, values, clear, name, clearName, top, hint }) {
-  const known = [...values, ...clear].filter((value) => value !== null);
+/** Irradiance as an area under the clear sky's dashed line, in a band from `low` to `high`; each value stands at the middle of its interval. */
+export function seriesChart(box, { time, values, low, high, clear, name, clearName, top, hint }) {
+  const known = [...values, ...clear, ...(high ?? [])].filter((value) => value !== null);
   chart(box, { height: 180, label: `${name} against a clear sky`, hint }, (plot) => {
     const step = plot.width / time.length;
     const y = valueAxis(plot, Math.max(top, ...known), "W/m²");
@@ -43,10 +43,14 @@ export function seriesChart(box, { time, values, clear, name, clearName, top, hi
       plot.add(svg("polygon", { class: "area", points: `${left},${plot.height} ${line} ${right},${plot.height}` }));
       plot.add(svg("polyline", { class: "line", points: line }));
     }
+    for (const run of runs(low ?? [], (value) => value !== null)) {
+      plot.add(svg("polygon", { class: "band", points: [...points(high, run), ...points(low, run).reverse()].join(" ") }));
+    }
+    const range = (index) => (high?.[index] ? ` (${number(low[index])} to ${number(high[index])})` : "");
     for (const run of runs(clear, (value) => value !== null)) plot.add(svg("polyline", { class: "clear", points: points(clear, run).join(" ") }));
     return {
       columns: time.length,
-      tell: (index) => `${moment(time[index])} · ${name} ${watts(values[index])} · ${clearName} ${watts(clear[index])}`,
+      tell: (index) => `${moment(time[index])} · ${name} ${watts(values[index])}${range(index)} · ${clearName} ${watts(clear[index])}`,
     };
   });
 }
@@ -89,23 +93,53 @@ export function heatChart(box, { time, values, name, palette, top, choose }) {
 }
 
 /** One bar for each calendar month; `years` says how many went into each. */
-export function monthlyChart(box, { values, years, name }) {
+export function monthlyChart(box, { values, years, name, unit }) {
   chart(box, { height: 160, label: `Monthly means of ${name}`, hint: "Each bar is the mean of the years that have that month." }, (plot) => {
     const step = plot.width / 12;
-    const y = valueAxis(plot, 1.1 * Math.max(1, ...values), "kWh/m²/day");
+    const y = valueAxis(plot, 1.1 * Math.max(1, ...values), unit);
     values.forEach((value, month) => {
       const middle = (month + 0.5) * step;
       plot.add(label(middle, plot.height + 15, MONTHS[month].slice(0, step < 28 ? 1 : 3)));
-      plot.add(label(middle, y(value ?? 0) - 4, number(value, 1)));
+      plot.add(label(middle, y(value ?? 0) - 4, number(value, value < 100 ? 1 : 0)));
       if (value === null) return;
       plot.add(svg("rect", { class: "bar", x: middle - 0.36 * step, y: y(value), width: 0.72 * step, height: plot.height - y(value), rx: 2 }));
     });
     const basis = (count) => `from ${count} year${count === 1 ? "" : "s"}`;
     return {
       columns: 12,
-      tell: (month) => `${MONTHS[month]} · ${values[month] === null ? "no data" : `${number(values[month], 2)} kWh/m²/day, ${basis(years[month])}`}`,
+      tell: (month) => `${MONTHS[month]} · ${values[month] === null ? "no data" : `${number(values[month], 2)} ${unit}, ${basis(years[month])}`}`,
     };
   });
+}
+
+/** The terrain under the Sun's paths, as seen when facing the azimuth `middle`. */
+export function skyChart(box, { paths, horizon, middle }) {
+  const directions = Array.from({ length: 361 }, (_, step) => (middle + 180 + step) % 360);
+  const heights = horizon && directions.map((azimuth) => Math.max(0, elevationAt(horizon, azimuth)));
+  chart(box, { height: 190, right: 10, label: "The horizon and the sun's paths", hint: `Facing ${middle ? "south" : "north"}.` }, (plot) => {
+    const x = (azimuth) => (plot.width * ((azimuth - middle + 540) % 360)) / 360;
+    const y = valueAxis(plot, 90, "Elevation, °");
+    for (let step = 0; step <= 360; step += 90) plot.add(label((plot.width * step) / 360, plot.height + 15, "NESW"[directions[step] / 90]));
+    for (const [day, { azimuth, elevation }] of Object.entries(paths)) {
+      // In the tropics a path leaves by one edge and comes back by the other.
+      const pen = (index) => (index && elevation[index - 1] > -3 && Math.abs(x(azimuth[index]) - x(azimuth[index - 1])) < plot.width / 2 ? "L" : "M");
+      const steps = indices(elevation, (height) => height > -3).map((index) => `${pen(index)}${x(azimuth[index])},${y(Math.max(0, elevation[index]))}`);
+      plot.add(svg("path", { class: "line", d: steps.join("") }));
+      const noon = elevation.indexOf(Math.max(...elevation));
+      const behind = Math.abs(x(azimuth[noon]) - plot.width / 2) > plot.width / 4;
+      if (elevation[noon] > 0) plot.add(label(behind ? 4 : plot.width / 2, y(elevation[noon]) - 4, day, behind ? "start" : "middle"));
+    }
+    const skyline = heights?.map((height, step) => `${(plot.width * step) / 360},${y(height)}`);
+    if (skyline) plot.add(svg("polygon", { class: "ground", points: `0,${plot.height} ${skyline.join(" ")} ${plot.width},${plot.height}` }));
+    return { columns: 361, tell: (step) => `Azimuth ${directions[step]}°${heights ? ` · horizon ${number(heights[step], 1)}°` : ""}` };
+  });
+}
+
+function elevationAt({ azimuth, elevation }, direction) {
+  const before = azimuth.findLastIndex((each) => each <= direction);
+  const [from, to] = [before, (before + 1) % azimuth.length];
+  const turn = (end) => (end - azimuth.at(from) + 360) % 360;
+  return elevation.at(from) + (elevation[to] - elevation.at(from)) * (turn(direction) / (turn(azimuth[to]) || 360));
 }
 
 /** The frame of a chart, drawn again when its box changes width. `paint` returns how to tell its cells. */

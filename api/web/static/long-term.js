@@ -28,18 +28,27 @@ export function longTermFigures({ annual, variability, exceedance, best_tilt: ti
   }
   const remarks = [
     ...[...lacking].map(([reason, names]) => `No ${names.join(", ")} yet: ${reason}.`),
-    !exceedance.reason && `These levels include ${exceedance.includes.join("; ")}. They leave out ${exceedance.excludes.join("; ")}.`,
     ...warnings,
   ];
   return [
     figures.length > 0 && html("dl", { class: "figures" }, figures),
-    !exceedance.reason && exceedanceTable(exceedance),
+    ...(exceedance.reason ? [] : exceedanceTables(exceedance)),
     ...remarks.map((remark) => remark && html("p", { class: "muted" }, remark)),
   ].filter(Boolean);
 }
 
-function exceedanceTable(exceedance) {
-  const head = ["kWh/m² a year", ...LEVELS.map((level) => level.toUpperCase())].map((text) => html("th", { scope: "col" }, text));
+function exceedanceTables(exceedance) {
+  const { with_model_bias: biased, includes, excludes } = exceedance;
+  return [
+    levelsTable(biased, "With the model's bias"),
+    html("p", { class: "muted" }, `In kWh/m² a year. The long-term mean counts as uncertain by ${biased.ghi_percent} % for GHI and ${biased.dni_percent} % for DNI (one sigma), on top of the variability.`),
+    levelsTable(exceedance, "Without it"),
+    html("p", { class: "muted" }, `These levels include ${includes.join("; ")}. They leave out ${excludes.join("; ")}.`),
+  ];
+}
+
+function levelsTable(exceedance, title) {
+  const head = [title, ...LEVELS.map((level) => level.toUpperCase())].map((text) => html("th", { scope: "col" }, text));
   const rows = ["ghi", "dni"].flatMap((name) =>
     Object.entries(HORIZONS).map(([horizon, words]) => {
       const cells = LEVELS.map((level) => html("td", {}, number(exceedance[horizon][name][level])));

@@ -3,13 +3,14 @@
 import { Atlas } from "./atlas.js";
 import { $, button, html, notice, offer, toast } from "./dom.js";
 import { daysShown, linkSeries, showPlace, showSeries, showSummary } from "./place.js";
+import { linkReport, showSky, showWeatherFiles, showYield } from "./plant.js";
 import { address, downloadOnClick, getJson, latestOnly, pause } from "./server.js";
-import { ANYWHERE, FULL_COVERAGE, SPANS, View } from "./view.js";
+import { ANYWHERE, FULL_COVERAGE, PLANT, SPANS, View } from "./view.js";
 import { daysIn, longName, number, parsePosition, periodName, positionName } from "./words.js";
 
 const TYPING_PAUSE_MS = 200;
 
-let view, atlas;
+let view, atlas, placeShown;
 const townsVisited = new Map();
 let drawn = {};
 
@@ -17,13 +18,18 @@ function change(changes) {
   view.change(changes);
   const before = drawn;
   const differs = (...names) => names.some((name) => view[name] !== before[name]);
-  drawn = { ...view };
+  drawn = { ...view, model: view.model };
   if (differs("store")) showStore();
   if (differs("store", "variable", "period", "partial")) showMap();
   if (differs("store", "lat", "lon")) atlas.showPin(view.lat, view.lon);
-  if (differs("store", "lat", "lon", "variable", "period", "partial", "tz")) showPlace(view, townName(), change, openSite);
-  if (differs("store", "lat", "lon", "variable", "period", "partial", "tz", "span", "day")) showSeries(view);
-  if (differs("store", "lat", "lon", "variable")) showSummary(view);
+  const place = ["store", "lat", "lon"];
+  if (differs(...place, "variable", "period", "partial", "tz")) placeShown = showPlace(view, townName(), change, openSite);
+  if (differs(...place, "variable", "period", "partial", "tz", "span", "day")) showSeries(view);
+  if (differs(...place, "model", ...PLANT)) showYield(view, placeShown, change);
+  if (differs(...place, "model")) showWeatherFiles(view, placeShown);
+  if (differs(...place, "variable")) showSummary(view, placeShown);
+  if (differs(...place)) showSky(view);
+  for (const name of PLANT) if (differs(name)) $(name).value = view[name] ?? "";
   showControls();
 }
 
@@ -135,6 +141,9 @@ function showControls() {
   for (const [id, target] of Object.entries(possible)) $(id).ariaDisabled = String(!target);
   linkMaps();
   linkSeries(view);
+  linkReport(view, townName());
+  $("tilt").placeholder = view.tracker ? "0" : "best";
+  $("azimuth").placeholder = view.tracker || view.tilt !== null ? "equator" : "best";
   const place = view.lat !== null && (townName() ?? positionName(view.lat, view.lon));
   document.title = [place, view.source.simulated ? "satmap (simulated)" : "satmap"].filter(Boolean).join(" · ");
 }
@@ -179,6 +188,12 @@ function connectControls({ maps }) {
     search($("where").value);
   };
   $("uncertainty").onchange = ({ target }) => target.reportValidity() && showSummary(view);
+  $("plant").onchange = ({ target }) => {
+    if (!target.reportValidity()) return;
+    // A fixed plant's angles would silently become those of the tracker's axis.
+    change({ [target.id]: target.value, ...(target.id === "tracker" && { tilt: null, azimuth: null }) });
+  };
+  $("plant").onsubmit = (event) => event.preventDefault();
   $("export").oninput = () => linkSeries(view);
   $("export").onchange = ({ target }) => target.reportValidity();
   $("export").onsubmit = (event) => {

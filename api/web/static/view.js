@@ -1,7 +1,7 @@
 // What the page shows, kept in its address so that a link shows the same. A value that makes no sense gets its default.
 
 import { address } from "./server.js";
-import { daysIn, wrapped } from "./words.js";
+import { daysIn, modelOf, wrapped } from "./words.js";
 
 export const FULL_COVERAGE = 0.65;
 export const SPANS = { day: 1, week: 7, month: 31 };
@@ -11,7 +11,9 @@ export const ANYWHERE = { name: "*", bbox: [-170, -57, -33, 65], months: [], sim
 
 const NEAR_DEGREES = 3;
 const STEPS = ["store", "variable", "period", "lat", "lon"];
-const SHARED = [...STEPS, "span", "day", "tz", "partial"];
+const RANGES = { kwp: [0.001, 1e7], tilt: [0, 90], azimuth: [0, 360] };
+export const PLANT = [...Object.keys(RANGES), "tracker"];
+const SHARED = [...STEPS, "span", "day", "tz", "partial", ...PLANT];
 
 export class View {
   /** The place's zone without daylight saving, once the server has told it. */
@@ -65,7 +67,11 @@ export class View {
     if (!Object.hasOwn(SPANS, this.span)) this.span = "week";
     this.day = this.month ? Math.min(Math.max(Math.floor(this.day) || this.#firstDay(), 1), daysIn(this.month)) : null;
     if (!isZone(this.tz)) this.tz = null;
-    this.partial = this.partial ? 1 : null;
+    for (const name of ["partial", "tracker"]) this[name] = this[name] && this[name] !== "0" ? 1 : null;
+    for (const [name, [least, most]] of Object.entries(RANGES)) {
+      const value = parseFloat(this[name]);
+      this[name] = least <= value && value <= most ? value : null;
+    }
   }
 
   /** The stores, and on a server that builds sites the map of anywhere. */
@@ -96,6 +102,14 @@ export class View {
   get month() {
     const within = (month) => this.period === "annual" || month.endsWith(`-${this.period}`) || (this.period.length > 2 && month.startsWith(this.period));
     return this.period && this.periods.Months.findLast(within);
+  }
+
+  get model() {
+    return modelOf(this.variable);
+  }
+
+  get plant() {
+    return Object.fromEntries(PLANT.map((name) => [name, this[name]]));
   }
 
   get zone() {

@@ -19,6 +19,9 @@ export function number(value, decimals = 0) {
   return value == null ? "–" : value.toFixed(decimals);
 }
 
+/** An amount of energy, with its thousands set apart. */
+export const grouped = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 100 ? 1 : 0 }).replaceAll(",", "\u202f");
+
 export function periodName(period) {
   if (period === "annual") return "Long-term year";
   if (period.length === 2) return `Long-term ${MONTHS[period - 1]}`;

@@ -59,6 +59,16 @@ def test_the_keyboard_reaches_a_day_and_its_link_shows_the_same(visit, url):
     expect(page.locator("#series output")).to_have_text("3 Jan 2024, every ten minutes, UTC-3")
     page.get_by_label("Variable").select_option("dni")
 
+    asked = "lat=-31.4&lon=-58&start=2024-01-03&tz=-3&freq=10min&variables=dni,dni_low,dni_high"
+    noon = [
+        f"{column[72] + 1e-6:.0f}" for column in list(httpx.get(f"{url}/v1/series?{asked}").json()["data"].values())[1:]
+    ]
+    expect(page.locator("#series-key")).to_contain_text("DNI80 % interval")
+    page.locator("#series svg").press("Home")
+    for _ in range(72):
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#series output")).to_contain_text("12:00 · DNI {} W/m² ({} to {})".format(*noon))
+
     again = visit(url, "?" + urlsplit(page.url).query)
     again.locator("#series svg").press("End")
     expect(again.locator("#series output")).to_have_text("3 Jan 23:50 · DNI 0 W/m² · Clear-sky DNI 0 W/m²")
@@ -124,7 +134,7 @@ def test_typed_places_are_found_and_one_outside_gets_its_command(visit, url):
         page.keyboard.press("Enter")
         expect(page.locator(where)).to_contain_text(expected)
     expect(page.locator("#store option:checked")).to_have_text("<i>years")
-    expect(page.locator("#long-term table")).to_be_visible()
+    expect(page.locator("#long-term table").first).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
@@ -135,7 +145,8 @@ def test_long_term_figures_and_downloads_are_those_of_the_routes(visit, url, tmp
     expect(page.locator("#long-term")).to_contain_text("uncertainty of 4 % in the GHI data")
     summary = httpx.get(f"{url}/v1/summary{DURAZNO}&ghi_uncertainty=4").json()
     levels = page.get_by_role("row", name="GHI, one year").get_by_role("cell").all_inner_texts()
-    expected = list(summary["exceedance"]["one_year"]["ghi"].values())
+    blocks = summary["exceedance"]["with_model_bias"], summary["exceedance"]
+    expected = [level for block in blocks for level in block["one_year"]["ghi"].values()]
     assert list(map(float, levels)) == pytest.approx(expected, abs=0.5)
     expect(page.locator("#long-term")).to_contain_text(f"{summary['best_tilt']['tilt']:.0f}° facing north")
 
@@ -144,7 +155,7 @@ def test_long_term_figures_and_downloads_are_those_of_the_routes(visit, url, tmp
     days = pd.read_csv(download(page, "CSV", tmp_path))
     asked = "&start=2023-12&tz=America/Montevideo&freq=1d&tilt=40&azimuth=0"
     assert days.poa_global.tolist() == httpx.get(f"{url}/v1/series{DURAZNO}{asked}").json()["data"]["poa_global"]
-    year, site = read_epw(download(page, "Typical year", tmp_path))
+    year, site = read_epw(download(page, "EPW", tmp_path))
     assert (len(year), site["latitude"], site["TZ"]) == (8760, -33.35, -3)
     assert year.ghi.sum() / 1000 == pytest.approx(summary["annual"]["ghi"], rel=0.02)
 

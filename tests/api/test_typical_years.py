@@ -13,8 +13,10 @@ from satmap.products.series import point_series
 from satmap.store import Store
 from tests.hourly_store import write_hourly_store
 from tests.server import serving
+from tests.tmy.conftest import month_store, years_store
+from tests.tmy.outside_checks import minutes_after_noon
 
-from .outside_checks import minutes_after_noon
+__all__ = ["month_store", "years_store"]
 
 LAT, LON = -31.42, -57.98
 HALF_HOUR = pd.Timedelta(minutes=30)
@@ -49,7 +51,7 @@ def test_pvlibs_pvgis_client(url, stored, outputformat):
     options = {} if outputformat == "json" else {"outputformat": "csv"}
     frame, meta = iotools.get_pvgis_tmy(LAT, LON, url=f"{url}/compat/pvgis/", **options)
     years = {each["month"]: each["year"] for each in meta["months_selected"]}
-    assert list(frame) == ["ghi", "dni", "dhi"] and years[3] != 2020
+    assert set(frame["temp_air"]) == {20} and "STAND-IN" in str(meta) and years[3] != 2020
     starts = pd.DatetimeIndex([(time - HALF_HOUR).replace(year=years[time.month]) for time in frame.index])
     assert_the_stores_hours(frame, starts, stored)
     assert abs(minutes_after_noon(frame["ghi"], frame.index, LON)) < 3
@@ -65,7 +67,7 @@ def test_pvlibs_pvgis_client_with_epw(url):
 )
 def test_pvlibs_nsrdb_client(url, stored, options):
     frame, meta = iotools.get_nsrdb_psm4_tmy(LAT, LON, "key", "a@example.org", url=f"{url}/compat/nsrdb.csv", **options)
-    assert meta["Time Zone"] == (0 if options else -3) and "temp_air" not in frame
+    assert meta["Time Zone"] == (0 if options else -3) and ("temp_air" in frame) == (not options)
     assert_the_stores_hours(frame, frame.index - HALF_HOUR, stored)
 
 
@@ -84,8 +86,8 @@ def test_the_nsrdb_year_may_end_with_the_stores_last_december(tmp_path):
 def test_refusals_reach_each_client_in_its_own_form(url):
     with pytest.raises(requests.HTTPError, match="too few years"):
         iotools.get_pvgis_tmy(LAT, LON, startyear=2021, url=f"{url}/compat/pvgis/")
-    with pytest.raises(requests.HTTPError, match="horizon"):
-        iotools.get_pvgis_tmy(LAT, LON, userhorizon=[0, 10], url=f"{url}/compat/pvgis/")
+    with pytest.raises(requests.HTTPError, match="userhorizon"):
+        iotools.get_pvgis_tmy(LAT, LON, userhorizon=[0, 100], url=f"{url}/compat/pvgis/")
     with pytest.raises(requests.HTTPError, match="runs from 2019"):
         iotools.get_nsrdb_psm4_tmy(LAT, LON, "key", "a@example.org", year="tmy-2010", url=f"{url}/compat/nsrdb.csv")
 
