@@ -17,10 +17,12 @@ import pandas as pd
 from satmap import run_site
 from satmap.models import snow
 from satmap.models.quality import Quality
+from satmap.sun import solar_geometry
 
 SNOWY = "tbl", "sxf", "fpk", "sgp"
 """By the albedo in their files. The other four have none."""
-CHOICES = {"_WARM_INDEX": (0.1, 0.2, 0.3, 0.4), "_DARK": (20.0, 25.0, 30.0, 35.0), "_STEADY": (0.75, 1.5, 3.0)}
+CHOICES = {"_WARM_INDEX": (0.1, 0.2, 0.35), "_DARK": (22.0, 30.0, 38.0), "_STEADY": (0.75, 1.5, 3.0)}
+OVERCAST = {"bon": "2019-01-02", "sgp": "2019-01-03", "gwn": "2019-01-04", "psu": "2019-01-03"}
 LONG_SERIES = {
     "desert-rock-2019-goes16": (36.62373, -116.01947, 1007),
     "la-quiaca-2022-goes16": (-22.103936, -65.599923, 3500),
@@ -102,6 +104,20 @@ def report(title, runs, tables, visible, ground):
         print(f"  {name}, MJ/m²: {days.round(2).tolist()} for {ground[name].tolist()}, off by {error.abs().mean():.2f}")
 
 
+def overcast_over_snow(sites, tables, donor, day):
+    """Sioux Falls' clear first day, and then a day of thick cloud from another site: the `indices` of that.
+
+    No thick cloud passed over snow that had been seen, and thick cloud hides whatever ground is under it.
+    """
+    table, reflectances = tables["sxf"].loc[:"2019-01-03"].copy(), ["reflectance_factor", "reflectance_factor_1_6"]
+    cloud, second = tables[donor].loc[day], table.loc["2019-01-03"].index
+    cloud = cloud.iloc[np.linspace(0, len(cloud) - 1, len(second)).round().astype(int)]
+    there, here = (solar_geometry(t, *sites.loc[n, ["lat", "lon"]]) for t, n in ((cloud.index, donor), (second, "sxf")))
+    table.loc[second] = cloud.to_numpy()
+    table.loc[second, reflectances] *= (here["cos_zenith"].to_numpy() / there["cos_zenith"].to_numpy())[:, None]
+    return indices(hours(table, *sites.loc["sxf"]), second.floor("h").unique())[:2]
+
+
 def false_alarms(folder):
     print("\nHours flagged maybe snow, at places without any: as run, and were the snow line ignored")
     for name, place in LONG_SERIES.items():
@@ -120,6 +136,9 @@ def main(folder):
     report("Band 2 alone", visible, tables, visible, ground)
     shipped = {name: hours(table, *sites.loc[name]) for name, table in tables.items()}
     report("Three bands, with the shipped thresholds (in sample)", shipped, tables, visible, ground)
+    for donor, day in OVERCAST.items():
+        ghi, dni = overcast_over_snow(sites, tables, donor, day)
+        print(f"  the cloud of {donor} on {day} over the snow of sxf: GHI {ghi:.2f}, DNI {dni:.2f}")
     false_alarms(folder / "sites")
     print()
     report("Three bands, each site left out", with_each_site_left_out(sites, tables, visible), tables, visible, ground)

@@ -26,7 +26,8 @@ class Settings:
     """Side of the box over which the cloud signal is averaged. None lets the instrument and the model choose."""
     coefficients: Coefficients = field(default_factory=lambda: default_coefficients("esra"))
     eclipses: bool = True
-    """Whether they are allowed for. A store that does not record this has values without, until new coefficients."""
+    """Whether they are allowed for, and saturated scans left out. A store that does not record this has values
+    without, until it is given new coefficients."""
     shadows: bool = False
     """Whether each cloud is moved from where it is seen to where its shadow falls. That takes band 13."""
 

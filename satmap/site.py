@@ -18,7 +18,7 @@ from .models.background import Background, curves_for, fit_background, fit_windo
 from .models.chain import INFRARED_REACH, REACH, Chain
 from .models.coefficients import Coefficients
 from .models.conditions import LOWEST_SUN, Conditions
-from .models.scene import INFRARED, Places, Scans, Timeline, View
+from .models.scene import INFRARED, SATURATED, Places, Scans, Timeline, View
 from .models.signal import cloud_signal
 from .products.bounds import bounds
 from .products.frequency import at_frequency, frequency_name, parse_zone, period_start
@@ -29,10 +29,8 @@ from .times import DAY, month_start, to_index, to_seconds
 
 _PLAUSIBLE = -2.0, 160.0
 """Reflectance factors [%]. Noise takes night slightly under zero, and the sides of clouds pass 100."""
-_CEILING = 129.9
-"""A saturated scan reads 129.99 in NOAA's CMIP files, and tells nothing of the sky."""
 _HORIZON = 85.0
-_INFRARED_RANGES = dict(zip(INFRARED, [(0, _CEILING, "per cent"), (150, 350, "kelvin")], strict=True))
+_INFRARED_RANGES = dict(zip(INFRARED, [(0, SATURATED, "per cent"), (150, 350, "kelvin")], strict=True))
 _FILL = -99.0
 
 _log = logging.getLogger(__name__)
@@ -128,10 +126,9 @@ def _as_scans(reflectance: pd.Series | pd.DataFrame, places: Places, satellite: 
     seconds, values = to_seconds(pd.DatetimeIndex(bands.index)), bands["reflectance_factor"].to_numpy(float)
     cos_zenith = Sun.at(seconds).cos_zenith(places.lat, places.lon)
     _check_values(values, cos_zenith)
-    saturated = values > _CEILING
     if correct_gain:
         values = values * abi_gain(satellite, seconds)
-    usable = (cos_zenith > 0) & (values > _PLAUSIBLE[0]) & ~saturated
+    usable = (cos_zenith > 0) & (values > _PLAUSIBLE[0]) & (values < SATURATED)
     if not usable.any():
         raise InputError(f"all these scans fall on days when the gain of {satellite} is known to have been wrong")
     seconds, values = seconds[usable], values[usable]

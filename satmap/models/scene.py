@@ -14,6 +14,9 @@ BLOCK_VALUES = 49_152
 INFRARED = "reflectance_factor_1_6", "brightness_temperature"
 """The names of ABI's bands 5 and 13, in a store and in a table."""
 
+SATURATED = 116.0
+"""Reflectance factor [%]. No cloud is this bright over a cell; a scan that saturated reads from 117 to 130."""
+
 _FIRST_ABI = 16
 _EARTH_OVER_ORBIT = 6371.0 / 42164.0
 _POSITION_STEP = 5.0

@@ -18,7 +18,7 @@ from .background import BRIGHT_ALBEDO, Background, curves_for, fit_window, seaso
 from .conditions import LOWEST_SUN
 from .curves import SURFACE, TARPLEY, Curve, Geometry
 from .quality import Quality
-from .scene import Places, Scans, View, blocks
+from .scene import SATURATED, Places, Scans, View, blocks
 from .shadows import FARTHEST, cloud_height, ground_temperature, parallax, shading_cells, toward_sun
 from .snow import BARE_GROUND, Cover, maybe_snow, snow_cover
 
@@ -83,7 +83,7 @@ def cloud_signal(
     seconds, offset = scans.timeline.seconds, np.ascontiguousarray(scans.offset[:, *inner])
     two_sky = settings.coefficients.two_sky
     curves = curves_for(two_sky)
-    scans = _without_eclipse(scans, places) if settings.eclipses else scans
+    scans = _without_eclipse(_without_saturation(scans), places) if settings.eclipses else scans
     cover = snow_cover(scans, places) if two_sky else None
     height = None
     if settings.shadows and scans.infrared is not None and count:
@@ -178,6 +178,13 @@ def _choose(
             bits = (background.weak | (rank > 0)) * int(Quality.WEAK_BACKGROUND)
             quality[fitted] = (bits + (background.albedo > BRIGHT_ALBEDO) * int(Quality.BRIGHT_GROUND))[fitted]
     return coefficients, window_start, view, quality
+
+
+def _without_saturation(scans: Scans) -> Scans:
+    """Ingest drops such pixels, but a store of format 1 can hold them."""
+    if not np.fmax.reduce(scans.reflectance, None, initial=0) >= SATURATED:
+        return scans
+    return replace(scans, reflectance=np.where(scans.reflectance < SATURATED, scans.reflectance, np.nan))
 
 
 def _without_eclipse(scans: Scans, places: Places) -> Scans:

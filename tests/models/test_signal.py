@@ -55,3 +55,9 @@ def test_another_instrument_is_never_set_against_this_background():
 @pytest.mark.parametrize(("arcmin", "cells"), [(0, 0), (2.4, 0), (5, 1), (None, 2)])
 def test_margin(arcmin, cells):
     assert margin_cells(arcmin, 0.04) == cells
+
+
+def test_a_saturated_cell_is_lost_and_does_not_cloud_its_neighbours():
+    excess = np.zeros((10, 10))
+    excess[4, 4] = 115
+    assert np.isnan(signal_of(excess, 5)).sum() == 1 and np.nanmax(signal_of(excess, 5)) < 1e-3

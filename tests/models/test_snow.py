@@ -140,3 +140,12 @@ def test_real_clear_hours_over_snow_by_the_command(site, data, tmp_path):
 def test_real_sites_without_snow_keep_their_values(site, data):
     table, place = real.read(data / f"snow/{site}.csv"), pd.read_csv(data / "snow/sites.csv", index_col=0).loc[site]
     pd.testing.assert_frame_equal(real.hours(table, *place), real.hours(table["reflectance_factor"], *place))
+
+
+@pytest.mark.parametrize("donor", ["sgp", "gwn"])
+def test_real_thick_cloud_laid_over_real_snow_stays_cloudy(donor, data):
+    sites, tables = pd.read_csv(data / "snow/sites.csv", index_col=0), {}
+    for name in "sxf", donor:
+        tables[name] = real.read(data / f"snow/{name}.csv")
+    ghi, dni = real.overcast_over_snow(sites, tables, donor, real.OVERCAST[donor])
+    assert ghi < 0.6 and dni < 0.15
