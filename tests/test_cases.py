@@ -1,7 +1,10 @@
 """The made-up files in ``cases/``, each of a kind that is easy to misread, through the commands."""
 
 import json
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -42,6 +45,13 @@ def test_a_sound_file_is_read_rightly_and_raises_no_finding(satmap_cli, tmp_path
     assert data[list(means)].mean().to_dict() == pytest.approx(means, abs=0.005)
     assert "faults: none" in outcome.out and "--shift" not in outcome.out
     assert abs(int(re.search(r"clock: (\S+) min", outcome.out)[1])) <= 5
+
+
+def test_a_terminal_that_knows_only_ascii():
+    environment = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    program = "import sys; from satmap.pipelines.cli import main; sys.exit(main(sys.argv[1:]))"
+    command = [sys.executable, "-c", program, "qc", CASES / "ascii-locale-crash/site.csv", *PLACE.split()]
+    assert b"iv sun under 7" in subprocess.run(command, env=environment, capture_output=True, check=True).stdout
 
 
 def test_a_tilted_column_is_not_ghi(satmap_cli):
