@@ -1,10 +1,11 @@
 """Pixels to cell means, through an index that is built once per geometry and grid."""
 
+import tempfile
 import threading
-from array import array
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numba
@@ -15,8 +16,10 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..grid import Grid, Window
 from .netcdf.variables import NetCDF, Packing, Variable
 
-_CACHE_BYTES = 512 * 1024 * 1024
+_CACHE_BYTES = 128 * 1024 * 1024
 _CACHE_ENTRIES = 1024
+_RUN = np.dtype([("start", np.int16), ("stop", np.int16), ("cell", np.int32)])
+_RUNS_IN_MEMORY = 8 * 1024 * 1024
 _BAND_ROWS = 200
 _BATCH_PIXELS = 8_000_000
 """Bounds what is fetched at once, so that memory does not grow with the region."""
@@ -26,14 +29,35 @@ _ON_EDGE = 1e-6
 """A centre this near a cell's edge, in cells, counts as on it, so rounding cannot split a regular grid unevenly."""
 
 
-class Runs(NamedTuple):
-    """Stretches of pixels within one row that go to one cell, in order of rows."""
+class Runs:
+    """Stretches of pixels within one row that go to one cell, in order of rows.
 
-    row_ends: NDArray[np.int64]
-    """The runs of row r are those from ``row_ends[r]`` up to ``row_ends[r + 1]``."""
-    start: NDArray[np.int16]
-    stop: NDArray[np.int16]
-    cell: NDArray[np.int32]
+    A continent has tens of millions. They go to a scratch file, and come back a band of rows at a time.
+    """
+
+    def __init__(self, image_rows: int) -> None:
+        self.row_ends = np.zeros(image_rows + 1, np.int64)
+        """The runs of row r are those from ``row_ends[r]`` up to ``row_ends[r + 1]``."""
+        self._records, self._lock = tempfile.SpooledTemporaryFile(_RUNS_IN_MEMORY), threading.Lock()  # noqa: SIM115
+        weakref.finalize(self, self._records.close)
+
+    @property
+    def nbytes(self) -> int:
+        return self.row_ends.nbytes + min(int(self.row_ends[-1]) * _RUN.itemsize, _RUNS_IN_MEMORY)
+
+    def append(self, row_ends: IntArray, start: IntArray, stop: IntArray, cell: IntArray) -> None:
+        records = np.empty(len(cell), _RUN)
+        records["start"], records["stop"], records["cell"] = start, stop, cell
+        self._records.write(records.tobytes())
+        self.row_ends += row_ends
+
+    def within(self, rows: slice) -> tuple[IntArray, NDArray[Any]]:
+        """`row_ends` and the runs, of these rows alone."""
+        ends = self.row_ends[rows.start : rows.stop + 1]
+        first, last = int(ends[0]), int(ends[-1])
+        with self._lock:
+            self._records.seek(first * _RUN.itemsize)
+            return ends - first, np.frombuffer(self._records.read((last - first) * _RUN.itemsize), _RUN)
 
 
 @dataclass(frozen=True)
@@ -49,16 +73,22 @@ class CellIndex:
     footprint: float
     pixels: NDArray[np.int32]
     """How many make each cell; 1 for a cell outside the scene."""
+    _batches: dict[tuple[int, int], list[list[Window]]] = field(default_factory=dict)
 
     @property
     def nbytes(self) -> int:
-        return self.pixels.nbytes + sum(part.nbytes for runs in self.runs for part in runs)
+        return self.pixels.nbytes + sum(runs.nbytes for runs in self.runs)
 
-    def batches(self, images: Sequence[Variable]) -> Iterator[list[Window]]:
+    def batches(self, images: Sequence[Variable]) -> list[list[Window]]:
         """Windows that hold every pixel in use, each of whole rows of chunks, grouped as they should be fetched."""
         height = max(image.chunks[-2] if image.chunks else _BAND_ROWS for image in images)
         height *= max(_BAND_ROWS // height, 1)
         width = max(image.chunks[-1] if image.chunks else image.shape[-1] for image in images)
+        if (height, width) not in self._batches:
+            self._batches[height, width] = list(self._group(height, width))
+        return self._batches[height, width]
+
+    def _group(self, height: int, width: int) -> Iterator[list[Window]]:
         used = np.flatnonzero(self.last_column > self.first_column)
         batch: list[Window] = []
         pixels = 0
@@ -93,9 +123,7 @@ class IndexBuilder:
         self._grid, self._rows = grid, image_rows
         self._pixels = np.zeros(grid.shape[0] * grid.shape[1], np.int32)
         self._first, self._last = np.full(image_rows, np.iinfo(np.int16).max), np.zeros(image_rows, int)
-        self._row_ends = np.zeros(image_rows + 1, np.int64)
-        # These grow in place. A list of parts and their concatenation would hold a continent's index twice.
-        self._fields = array("h"), array("h"), array("i")
+        self._centres = Runs(image_rows)
         self._nearest: list[tuple[IntArray, IntArray, IntArray]] = []
 
     def add(self, top: int, left: int, lat: FloatArray, lon: FloatArray) -> None:
@@ -111,10 +139,7 @@ class IndexBuilder:
         cell = cells[rows, edges + 1]
         opens = np.flatnonzero(cell >= 0)
         if len(opens):
-            runs = self._runs(rows[opens] + top, edges[opens] + left, edges[opens + 1] + left, cell[opens])
-            self._row_ends += runs.row_ends
-            for field, part in zip(self._fields, runs[1:], strict=True):
-                field.frombytes(part.tobytes())
+            self._append(self._centres, rows[opens] + top, edges[opens] + left, edges[opens + 1] + left, cell[opens])
 
     def empty_cells(self) -> IntArray:
         """Flat numbers of the cells that hold no pixel centre so far."""
@@ -125,23 +150,22 @@ class IndexBuilder:
         self._nearest.append((rows.astype(np.int16), columns.astype(np.int16), cells.astype(np.int32)))
 
     def build(self) -> CellIndex:
-        runs = []
-        if self._row_ends[-1]:
-            runs.append(Runs(self._row_ends, *map(np.asarray, self._fields)))
+        runs = [self._centres]
         if any(len(rows) for rows, _, _ in self._nearest):
             rows, columns, cells = map(np.concatenate, zip(*self._nearest, strict=True))
             order = np.argsort(rows, kind="stable")
-            runs.append(self._runs(rows[order], columns[order], columns[order] + 1, cells[order]))
+            runs.append(Runs(self._rows))
+            self._append(runs[-1], rows[order], columns[order], columns[order] + 1, cells[order])
         footprint = float((self._pixels > 0).mean())
         return CellIndex(self._grid.shape, tuple(runs), self._first, self._last, footprint, self._pixels.clip(1))
 
-    def _runs(self, rows: IntArray, start: IntArray, stop: IntArray, cell: IntArray) -> Runs:
+    def _append(self, runs: Runs, rows: IntArray, start: IntArray, stop: IntArray, cell: IntArray) -> None:
         np.add.at(self._pixels, cell, (stop - start).astype(np.int32))
         row_ends = np.searchsorted(rows, np.arange(self._rows + 1)).astype(np.int64)
         used = np.flatnonzero(np.diff(row_ends))
         self._first[used] = np.minimum(self._first[used], np.minimum.reduceat(start, row_ends[used]))
         self._last[used] = np.maximum(self._last[used], np.maximum.reduceat(stop, row_ends[used]))
-        return Runs(row_ends, start.astype(np.int16), stop.astype(np.int16), cell.astype(np.int32))
+        runs.append(row_ends, start, stop, cell)
 
 
 class CellMeans:
@@ -156,7 +180,7 @@ class CellMeans:
         """Take the stored values of a window, but for those in `reject`."""
         counts, low, high = self._packing.counts(stored, reject), self._packing.low, self._packing.high
         for runs in self._index.runs:
-            _add_runs(counts, window[0].start, window[1].start, low, high, *runs, self._sum, self._count)
+            _add_runs(counts, window[1].start, low, high, *runs.within(window[0]), self._sum, self._count)
 
     def result(self, factor: float = 1.0, zero: float = 0.0) -> NDArray[np.float32]:
         """``factor * (mean - zero)`` in the variable's units; NaN where no pixel was valid."""
@@ -171,14 +195,11 @@ class CellMeans:
 @numba.njit(cache=True, nogil=True)
 def _add_runs(
     counts: IntArray,
-    top: int,
     left: int,
     low: int,
     high: int,
     row_ends: IntArray,
-    start: IntArray,
-    stop: IntArray,
-    cell: IntArray,
+    runs: NDArray[Any],
     sums: IntArray,
     numbers: IntArray,
 ) -> None:
@@ -186,7 +207,7 @@ def _add_runs(
     # holds both the sum and, in its top bits, the number of valid pixels. Unsigned indices spare a test for negatives.
     total = np.zeros(counts.shape[1] + 1, np.int64)
     for row in range(counts.shape[0]):
-        first, last = np.uint64(row_ends[top + row]), np.uint64(row_ends[top + row + 1])
+        first, last = np.uint64(row_ends[row]), np.uint64(row_ends[row + 1])
         if first == last:
             continue
         line = counts[row]
@@ -197,11 +218,11 @@ def _add_runs(
         for column in range(len(total)):
             running += total[column]
             total[column] = running
-        for run in range(first, last):
-            both = total[np.uint64(stop[run] - left)] - total[np.uint64(start[run] - left)]
+        for run in runs[first:last]:
+            both = total[np.uint64(run.stop - left)] - total[np.uint64(run.start - left)]
             number = (both + _ONE_PIXEL // 2) // _ONE_PIXEL
-            sums[np.uint64(cell[run])] += both - number * _ONE_PIXEL
-            numbers[np.uint64(cell[run])] += number
+            sums[np.uint64(run.cell)] += both - number * _ONE_PIXEL
+            numbers[np.uint64(run.cell)] += number
 
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")

@@ -291,6 +291,7 @@ def test_a_box_that_the_scene_misses(scene, box, message):
 
 def test_tiles_batches_and_threads_give_the_very_same_cells(scene, clean, monkeypatch):
     monkeypatch.setattr(cells, "_BATCH_PIXELS", 1)
+    monkeypatch.setattr(cells, "_RUNS_IN_MEMORY", 100)
     windows = list(BOX.tiles(28)) * 2
     with ThreadPoolExecutor(6) as pool:
         parts = pool.map(lambda window: read(scene, BOX.part(window)).reflectance, windows)

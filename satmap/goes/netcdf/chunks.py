@@ -1,6 +1,6 @@
 """HDF5 chunks to pixels, for the filters that NOAA uses: shuffle, then deflate or Zstandard."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import product
 from math import prod
@@ -19,7 +19,6 @@ from .variables import Variable
 _DEFLATE, _SHUFFLE, _ZSTANDARD = 1, 2, 32015
 _PLAIN_CHUNK = 1024
 """A chunk stored in fewer bytes is nearly constant, like most quality flags, and comes again and again."""
-_SMALL_CHUNK = 256 * 1024
 
 Origin = tuple[int, int]
 """First row and column of a chunk."""
@@ -50,7 +49,7 @@ def assemble(
     image: Variable,
     filters: tuple[int, ...],
     window: Window,
-    chunks: Iterable[Chunk],
+    chunks: Sequence[Chunk],
     fetched: Mapping[Range, memoryview],
     fill: Any = None,
 ) -> NDArray[Any]:
@@ -59,13 +58,20 @@ def assemble(
     rows, columns = window
     height, width = image.chunks[-2:]
     depth = image.dtype.itemsize
-    pixels = np.empty((rows.stop - rows.start, columns.stop - columns.start), image.dtype)
+    shape, size = (rows.stop - rows.start, columns.stop - columns.start), prod(image.chunks) * depth
+    if (
+        fill is None
+        and filters[-1:] == (_DEFLATE,)
+        and all(_is_zeros(fetched[c.span], size) and not c.skipped for c in chunks)
+    ):
+        return np.zeros(shape, image.dtype)
+    pixels = np.empty(shape, image.dtype)
     if fill is not None:
         pixels[...] = fill
     for (top, left), span, skipped in chunks:
         applied = [kind for number, kind in enumerate(filters) if not skipped >> number & 1]
         try:
-            raw = _expand(fetched[span], applied, prod(image.chunks) * depth)
+            raw = _expand(fetched[span], applied, size)
         except (deflate.DeflateError, RuntimeError, ValueError):
             raise BadFile(f"corrupt: the chunk of {image.name} at row {top}, column {left} does not inflate") from None
         down = slice(max(rows.start - top, 0), min(rows.stop - top, height))
@@ -85,9 +91,7 @@ def assemble(
 
 def _expand(stored: memoryview, filters: list[int], size: int) -> NDArray[np.uint8]:
     raw: Any = stored
-    if _DEFLATE in filters and len(stored) < _PLAIN_CHUNK and size < _SMALL_CHUNK:
-        raw = _inflate_plain(bytes(stored), size)
-    elif _DEFLATE in filters:
+    if _DEFLATE in filters:
         raw = deflate.zlib_decompress(stored, size)
     elif _ZSTANDARD in filters:
         raw = Zstd().decode(stored, out=np.zeros(size, np.uint8))
@@ -96,6 +100,13 @@ def _expand(stored: memoryview, filters: list[int], size: int) -> NDArray[np.uin
     return np.frombuffer(raw, np.uint8)
 
 
-@lru_cache(maxsize=16)
-def _inflate_plain(stored: bytes, size: int) -> bytes:
-    return bytes(deflate.zlib_decompress(stored, size))
+def _is_zeros(stored: memoryview, size: int) -> bool:
+    return len(stored) < _PLAIN_CHUNK and _inflates_to_zeros(bytes(stored), size)
+
+
+@lru_cache(maxsize=64)
+def _inflates_to_zeros(stored: bytes, size: int) -> bool:
+    try:
+        return deflate.zlib_decompress(stored, size) == bytes(size)
+    except deflate.DeflateError:
+        return False

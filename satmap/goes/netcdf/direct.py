@@ -3,10 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from math import prod
 from operator import lt
-from struct import Struct, unpack_from
+from struct import unpack_from
 from typing import Any
 
 import numpy as np
@@ -123,7 +122,7 @@ class DirectFile:
         assert image.chunks
         chunks = [found.get(origin) for origin in origins(image.chunks, window)]
         fill = None if all(chunks) else structures.fill_value(stored.header.message(structures.FILL), image.dtype)
-        return assemble(image, stored.filters, window, filter(None, chunks), fetched, fill)
+        return assemble(image, stored.filters, window, [*filter(None, chunks)], fetched, fill)
 
     def _locate(
         self, images: Sequence[Variable], windows: Sequence[Window]
@@ -174,29 +173,26 @@ class _Step:
 
     @property
     def length(self) -> int:
-        return _NODE_START + (_FAN_OUT + 1) * _entry(self.rank).size - 8
+        return _NODE_START + (_FAN_OUT + 1) * 8 * (self.rank + 3) - 8
 
     def descend(self, node: memoryview) -> list["_Step"]:
         level, count = unpack_from("<BH", node, 5)
         expect(node[:5] == b"TREE\x01" and self.level in (None, level) and 0 < count <= _FAN_OUT)
-        entry = _entry(self.rank)
-        entries = list(entry.iter_unpack(node[_NODE_START : _NODE_START + count * entry.size]))
-        keys = [fields[-4:-2] if self.rank > 1 else (0, fields[2]) for fields in entries]
+        # An entry's words: the chunk's size with the filters that it skipped, its offsets and one more, and an address.
+        entries = np.frombuffer(node, "<u8", count * (self.rank + 3), _NODE_START).reshape(count, -1)
+        keys = (entries[:, -4] << 32 | entries[:, -3] if self.rank > 1 else entries[:, 1]).tolist()
         # These nodes have no checksum. Keys out of order are the sign of damage that could hide a chunk.
         expect(all(map(lt, keys, keys[1:])))
         children: dict[int, list[Origin]] = {}
         for origin in self.wanted:
-            if (place := bisect_right(keys, origin) - 1) < 0:
+            key = origin[0] << 32 | origin[1]
+            if (place := bisect_right(keys, key) - 1) < 0:
                 continue
             if level:
                 children.setdefault(place, []).append(origin)
-            elif keys[place] == origin:
-                size, skipped, *_, address = entries[place]
+            elif keys[place] == key:
+                (skipped, size), address = divmod(int(entries[place, 0]), 2**32), int(entries[place, -1])
                 self.found[origin] = Chunk(origin, (address, address + size), skipped)
-        return [_Step(self.found, self.rank, entries[place][-1], level - 1, some) for place, some in children.items()]
-
-
-@cache
-def _entry(rank: int) -> Struct:
-    """A chunk's size, the filters that it skipped, its offsets and one more, and a child's address."""
-    return Struct(f"<II{rank + 2}Q")
+        return [
+            _Step(self.found, self.rank, int(entries[place, -1]), level - 1, some) for place, some in children.items()
+        ]

@@ -89,7 +89,7 @@ class Hdf5File:
             if image.chunks and can_decode(storage.filters):
                 chunks = [storage.chunks.get(origin) for origin in origins(image.chunks, window)]
                 if None not in chunks:
-                    return assemble(image, storage.filters, window, filter(None, chunks), fetched)
+                    return assemble(image, storage.filters, window, [*filter(None, chunks)], fetched)
             parts = (slice(0, 1),) * (len(image.shape) - 2) + window
             whole = self._settle(lambda: self._pixels(image, parts))
             return whole.reshape(whole.shape[-2:])
