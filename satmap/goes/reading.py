@@ -77,7 +77,8 @@ def bytes_needed(blob: Blob, file: ScanFile, grid: Grid) -> int:
 
 
 def _kind(file: ScanFile) -> Hashable:
-    return file.satellite, file.sector, file.product_rank, file.band
+    """A disk's bytes cost too little to learn from."""
+    return (file.satellite, file.sector, file.product_rank, file.band) if file.location.startswith("s3://") else None
 
 
 def _image(netcdf: NetCDF, location: str, band: int, degradation: float | None) -> Image:

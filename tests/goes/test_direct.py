@@ -63,6 +63,7 @@ def test_a_deep_index_with_unwritten_chunks(tmp_path):
 def test_the_second_file_of_a_kind_costs_less_and_one_that_differs_is_read_rightly(scene, clean, tmp_path, monkeypatch):
     monkeypatch.setattr(netcdf.pieces, "_ends", {})
     monkeypatch.setattr(netcdf, "Hdf5File", None)
+    monkeypatch.setattr("satmap.goes.reading._kind", lambda file: "as in a bucket")
     first, second = read(scene, BOX), read(scene, BOX)
     assert second.bytes_fetched < first.bytes_fetched - 100_000 and second.requests == first.requests
     with edited(scene, tmp_path) as file:

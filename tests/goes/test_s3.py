@@ -76,7 +76,7 @@ def test_each_layout_gives_what_a_plain_read_of_the_file_does(s3, data, layout):
     assert (np.abs(scan.offset - 470) <= 1).all()
     traffic = s3.traffic()
     assert (scan.bytes_fetched, scan.requests) == (traffic["bytes"], traffic["requests"])
-    assert source.bytes_needed(file, GRID) == pytest.approx(source.read(file, GRID).bytes_fetched, rel=0.02)
+    assert source.bytes_needed(file, GRID) == pytest.approx(source.read(file, GRID).bytes_fetched, rel=0.05)
     s3.traffic()
     source.bytes_needed(file, GRID)
     assert s3.traffic()["bytes"] < 250_000

@@ -25,7 +25,7 @@ T = TypeVar("T")
 def with_file(blob: Blob, kind: Hashable, action: Callable[[NetCDF], T]) -> T:
     """Run `action` on a file: the quick way, and again through h5py if the file is not laid out as NOAA's are.
 
-    Files of one `kind` are expected to keep their headers in the same places.
+    Files of one `kind` are expected to keep their headers in the same places. None is no kind.
     """
     if not blob.size:
         raise BadFile("empty")

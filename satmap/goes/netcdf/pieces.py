@@ -61,5 +61,7 @@ class Pieces:
 
     def teach(self) -> None:
         """Remember the ends that this file needed, now that it has been read."""
+        if self._kind is None:
+            return
         head, tail = (int(_KEPT * length) for length in _ends.get(self._kind, (0, 0)))
         _ends[self._kind] = max(self._head_used + _SLACK, head), max(self._tail_used + _SLACK, tail)
