@@ -109,10 +109,10 @@ def _on_own_cycle(clear: dict[str, pd.Series], site: Site, starts: IntArray) -> 
 
 
 def _hourly(model: str, air: Atmosphere, site: Site, starts: IntArray) -> pd.DataFrame:
-    """Means of six steps, as a store's hours are."""
+    """Means of six steps, as a store's hours are with the default model."""
     seconds, lat, lon = (starts[:, None] + _STEPS).ravel(), np.array([site.lat]), np.array([site.lon])
     sun = Sun.at(seconds[:, None])
-    sky = Sky(model, air, lat, lon, np.array([site.altitude]))
+    sky = Sky(model, air, lat, lon, np.array([site.altitude]), at_most_clean=True)
     ghi, dni = sky.irradiance(seconds, sun.cos_zenith(lat, lon), sun.distance_factor)
     steps = {"ghi": ghi, "dni": dni}
     return pd.DataFrame({name: v.reshape(len(starts), -1).mean(axis=1) for name, v in steps.items()}, to_index(starts))

@@ -10,6 +10,7 @@ from satmap.files import write_csv
 from satmap.pipelines.cli.long_term_source import expand
 from satmap.tables import read_table
 from satmap.tmy.sources import table_weather
+from tests.services import in_use, serving_power
 
 from .records import hours
 
@@ -49,6 +50,14 @@ def test_a_store_with_three_hourly_station_weather(satmap_cli, years_store, tmp_
     truth = weather.reindex(noon.index)
     assert noon["temp_air"].to_numpy() == pytest.approx(truth["temp_air"].to_numpy(), abs=0.15)
     assert noon["wind_speed"].to_numpy() == pytest.approx(5 ** (1 / 7) * truth["wind_speed"].to_numpy(), abs=0.2)
+
+
+def test_a_store_with_powers_weather(satmap_cli, years_store, tmp_path, monkeypatch):
+    with in_use(serving_power(), "SATMAP_POWER_URL", monkeypatch, tmp_path / "cache"):
+        outcome = satmap_cli("tmy", years_store, *POINT, "--weather", "power", "--tilt", 0, "-o", tmp_path / "year.csv")
+    assert outcome.status == 0 and "Method uruguay" in outcome.text and "POWER" in outcome.text, outcome.text
+    year = read_table(tmp_path / "year.csv")
+    assert year.simulated and year.data[["temp_air", "pressure", "wind_speed"]].notna().all(axis=None)
 
 
 def test_weather_from_far_away_is_warned_of(satmap_cli, years_store, tmp_path):
