@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,12 @@ import numpy as np
 from satmap.errors import InputError, SatmapError
 from satmap.goes import Source
 from satmap.settings import Settings
+from satmap.store import ledger
+from satmap.store.ledger import Day
 from satmap.store.root import Root
 from satmap.store.storage import Storage
 from satmap.study.plan import BYTES_TO_STORE, SitePlan, When, plan_site
-from satmap.times import DAY, date_text, iso, month_of, month_start, parse_time
+from satmap.times import DAY, date_text, iso, parse_time
 
 from .build import finish, opened_to_write, prepared
 from .preflight import forecast
@@ -40,7 +42,9 @@ class SiteStore:
     old: Root | None
     root: Root
     imagery: Imagery
-    work: Work
+    work: Work = field(default_factory=Work)
+    held: frozenset[int] = frozenset()
+    """The days of which it has scans, and no file left to try again."""
 
     @classmethod
     def asked(
@@ -60,8 +64,9 @@ class SiteStore:
         remembered = old.source if old else {}
         if source is None:
             source = remembered.get("spec")
-        if start is None and end is None and source and Source(str(source)).spec == remembered.get("spec"):
-            start = remembered["start"]
+        if start is None and remembered.get("start") and Source(str(source)).spec == remembered["spec"]:
+            ends_before = end is not None and parse_time(end, "end") <= parse_time(remembered["start"], "start")
+            start = None if ends_before else remembered["start"]
         plan = plan_site(lat, lon, source, start, end)
         if old and not np.allclose(_middle(old), _middle(Root(plan.grid)), rtol=0, atol=1e-6):
             raise InputError(
@@ -73,14 +78,16 @@ class SiteStore:
             raise InputError("a McClear file cannot make a store: use it with satmap estimate")
         first = None if plan.start is None else iso(plan.start)
         imagery = Imagery.choose(remembered, plan.source, first, end, **source_options)
-        return cls(plan, storage, old, replace(old or Root(plan.grid), settings=settings), imagery, Work())
+        return cls(plan, storage, old, replace(old or Root(plan.grid), settings=settings), imagery)
 
     def listed(self) -> "SiteStore":
         """With the days to read, once a scan is known to be usable."""
         root, work = prepared(self.storage, self.old, self.root, self.imagery)
-        return replace(self, root=root, work=replace(work, days=self._not_done(work.days)))
+        days = ((day, Day.of(entries)) for day, entries in (ledger.all_days(self.storage) if self.old else ()))
+        held = frozenset(day for day, summary in days if summary.scans and not summary.failed)
+        return replace(self, root=root, work=replace(work, days=self._not_done(work.days, held)), held=held)
 
-    def _not_done(self, days: list[DayOfWork]) -> list[DayOfWork]:
+    def _not_done(self, days: list[DayOfWork], held: frozenset[int]) -> list[DayOfWork]:
         """Listing years of a bucket again takes minutes, so the days that the last run completed are passed over."""
         old, asked = self.old, self.imagery.to_dict() | {"start": None, "end": None}
         if not (old and old.scans and self.imagery.source.by_hour) or old.updating:
@@ -89,13 +96,7 @@ class SiteStore:
             return days
         since, until = parse_time(old.source["start"], "start"), old.scans[1] - DAY
         until = min(until, parse_time(old.source["end"], "end")) if old.source["end"] else until
-        return [day for day in days if not (since <= day[0] and day[1] <= until and self.holds(day[0]))]
-
-    def holds(self, instant: int) -> bool:
-        """Whether the store has scans of that day, in a month with no file left to try again."""
-        month = self.old.months.get(month_of(instant)) if self.old else None
-        day = (instant - month_start(month_of(instant))) // DAY + 1
-        return month is not None and not month.failed and day not in month.empty_days
+        return [day for day in days if not (since <= day[0] and day[1] <= until and day[0] in held)]
 
 
 def build_site(
@@ -134,7 +135,7 @@ def cost(sites: Sequence[SiteStore]) -> str:
     lines = []
     for source in dict.fromkeys(site.imagery.source for site in sites):
         group = [site for site in sites if site.imagery.source == source]
-        lacking = [[day for day in site.work.days if not (source.by_hour and site.holds(day[0]))] for site in group]
+        lacking = [[day for day in site.work.days if not (source.by_hour and day[0] in site.held)] for site in group]
         site, days = max(zip(group, lacking, strict=True), key=lambda pair: len(pair[1]))
         period = " to ".join(date_text(at) for at in _period(group))
         lines.append(f"Imagery: {source.spec}, {period}" + f", for {len(group)} sites" * (len(sites) > 1))

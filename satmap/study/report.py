@@ -27,7 +27,8 @@ _DAYS_CHARTED = 45
 _LIMITS = (
     "The irradiance is a satellite's estimate over a few kilometres, not a measurement at the site. Check it against a "
     "pyranometer nearby before money depends on it; DNI is less certain than GHI.",
-    "Snow and salt flats can pass for cloud, and smoke or dust beyond the atmosphere named above is not seen.",
+    "Over snow and salt flats, cloud is hard to tell from the ground. Smoke and dust count only as far as the "
+    "atmosphere named above holds them.",
     "The yield is that of a new plant with the stated losses. It leaves out ageing, snow on the modules, curtailment, "
     "and the shade of trees and buildings that the horizon does not hold.",
 )
@@ -143,13 +144,22 @@ def _long_term(report: Report, found: Findings) -> None:
     if levels["reason"]:
         report.text(f"There is no P90: {'it ' * levels['reason'].startswith('needs')}{levels['reason']}.")
     else:
-        rows = {}
+        biased, rows = levels["with_model_bias"], {}
         for span, words in _SPANS.items():
             rows |= {f"Yield, {words} [kWh]": pv["exceedance"][span]} if pv else {}
-            rows |= {f"{name.upper()}, {words} [kWh/m²]": levels[span][name] for name in ("ghi", "dni")}
+            rows |= {f"{name.upper()}, {words} [kWh/m²]": biased[span][name] for name in ("ghi", "dni")}
+        rows |= {"Yield, one year, weather alone [kWh]": pv["exceedance"]["weather_alone"]["one_year"]} if pv else {}
         table = pd.DataFrame(rows, dtype=float).T.rename(columns=str.upper)
         report.table(table, "P90 is the level that is exceeded with a probability of 90 %.", decimals=0)
-        report.text(f"They include {'; '.join(levels['includes'])}. They leave out {'; '.join(levels['excludes'])}.")
+        plant = ""
+        if pv:
+            plant = f", and {pv['exceedance']['uncertainty_percent']:g} % in the yield, with the plant's model"
+        report.text(
+            f"The levels count the weather's variation over {levels['years']} complete years, and the shortness of "
+            "that record. All but those of the weather alone also count the satellite model's own bias: a standard "
+            f"uncertainty of {biased['ghi_percent']:g} % in GHI, {biased['dni_percent']:g} % in DNI{plant}. They leave "
+            "out climate trends and volcanic years."
+        )
     years = pd.DataFrame(found.summary["yearly"]).set_index("year").rename(columns=str.upper)
     if len(years):
         if pv:

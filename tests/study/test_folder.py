@@ -43,8 +43,9 @@ def test_years_give_weather_files_that_replace_those_with_stand_ins(tmp_path, mo
 
     report = (tmp_path / "report.html").read_text()
     assert "<h1>SIMULATED" in report and f"{energy:,.0f} kWh a year (P50)" in report and hours["simulated"].all()
-    assert f"P90 for one year is {found.levels['one_year']['p90']:,.0f} kWh" in report
-    assert found.levels["one_year"]["p90"] < 0.97 * energy  # the made-up years hardly differ; the model's bias counts
+    p90 = figures["pv"]["exceedance"]["one_year"]["p90"]
+    assert f"P90 for one year is {p90:,.0f} kWh" in report
+    assert p90 < 0.97 * energy  # the made-up years hardly differ; the model's bias counts
 
 
 @pytest.mark.parametrize(
@@ -57,4 +58,4 @@ def test_years_give_weather_files_that_replace_those_with_stand_ins(tmp_path, mo
 def test_a_report_says_what_a_record_cannot_give(tmp_path, end, gaps, said):
     store = Store.open(write_hourly_store(tmp_path / "short.zarr", GRID, "2021", end, gaps))
     report = site_report(store, *PLACE)
-    assert said in report and "P50" not in report
+    assert said in report and "(P50)" not in report
