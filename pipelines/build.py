@@ -56,6 +56,7 @@ def backfill(
     first_pass: bool | None = None,
     dry_run: bool = False,
     progress: bool = False,
+    shadows: bool | None = None,
 ) -> Tally | Forecast:
     """Make or extend a store, doing only what is missing. The arguments are the options of ``satmap backfill``.
 
@@ -66,13 +67,16 @@ def backfill(
     old = Root.read(storage)
     grid = choose_grid(old, region, bbox, resolution)
     settings = (old.settings if old else Settings()).changed(
-        clear_sky=clear_sky, atmosphere=atmosphere, averaging=averaging, coefficients=coefficients
+        clear_sky=clear_sky, atmosphere=atmosphere, averaging=averaging, coefficients=coefficients, shadows=shadows
     )
     if settings.clear_sky == "mcclear":
         raise InputError("a McClear file is for one site: use it with satmap estimate")
+    if settings.shadows and bands not in (None, "all"):
+        raise InputError(f"--shadows takes each cloud's height from band 13, so it cannot go with --bands {bands}")
+    bands = "all" if shadows else bands
     options = {"endpoint": endpoint, "product": product, "degradation": degradation, "bands": bands}
     imagery = Imagery.choose(old.source if old else {}, source, start, end, **options)
-    models_given = any(choice is not None for choice in (clear_sky, atmosphere, averaging, coefficients))
+    models_given = any(choice is not None for choice in (clear_sky, atmosphere, averaging, coefficients, shadows))
     models_only = models_given and all(choice is None for choice in (source, start, end, degradation, bands))
     if dry_run:
         return forecast(imagery.source, Work() if models_only else imagery.list(grid), grid, storage if old else None)

@@ -14,7 +14,7 @@ from satmap.goes import Source
 from satmap.goes.scan import SNOW_BAND, THERMAL, VISIBLE
 from satmap.grid import Grid
 from satmap.models.background import fit_window
-from satmap.models.chain import REACH
+from satmap.models.chain import INFRARED_REACH, REACH
 from satmap.store import ledger
 from satmap.store.cubes import Cubes
 from satmap.store.faults import Fault
@@ -100,8 +100,8 @@ def _made_from(days: list[int], faults: Sequence[Fault]) -> list[Fault]:
         for fault in faults:
             if fault.shard and fault.shard.group == group:
                 start, end = fault.shard.period
-                margin = REACH * (group == "irradiance")
-                first, last = fit_window(month_of(start)) if group == "background" else (start - margin, end + margin)
+                before, after = (INFRARED_REACH, REACH) if group == "irradiance" else (0, 0)
+                first, last = fit_window(month_of(start)) if group == "background" else (start - before, end + after)
                 if any(first < until and since < last for since, until in gone):
                     blocked.append(fault)
                     periods.append((start - 31 * DAY, end + 31 * DAY) if group == "background" else (start, end))

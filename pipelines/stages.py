@@ -21,7 +21,8 @@ def background(cubes: Cubes, month: int, two_sky: bool, tile: Window) -> float:
     """Fit a month's background. Returns how many cells have one."""
     timeline = cubes.timeline(*fit_window(month))
     view, part = month_view(timeline, month), cubes.grid.part(tile)
-    scans = cubes.scans(timeline[timeline.seen_from(view)], tile)
+    timeline = timeline[timeline.seen_from(view)]
+    scans = cubes.scans(timeline, tile, cubes.infrared(timeline, tile) if two_sky else None)
     fit = fit_background(scans, month, view, Places.of_grid(part), curves_for(two_sky))
     named = dict.fromkeys(SURFACE.names, np.full(part.shape, np.nan)) | fit.variables()
     variables = {name: values.reshape(1, *part.shape) for name, values in named.items()}

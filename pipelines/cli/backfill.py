@@ -42,6 +42,10 @@ def command(
     atmosphere: AtmosphereChoice = None,
     coefficients: CoefficientsChoice = None,
     averaging: Averaging = None,
+    shadows: Annotated[
+        bool | None,
+        Option(help="Put each cloud where its shadow falls; reads all bands. Not yet checked against a station."),
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:

@@ -49,7 +49,8 @@ def _lines(store: Store, facts: dict[str, Any], found: list[faults.Fault]) -> li
         f"Grid      {store.grid}, {rows} x {columns} cells",
         f"Period    {period}; {facts['scans']:,} scans from {', '.join(facts['satellites']) or 'no satellite'}",
         f"Source    {facts['source'].get('spec', 'unknown')}" + (f", with --degradation {factor:g}" if factor else ""),
-        f"Models    clear sky {settings['clear_sky']}, atmosphere {settings['atmosphere']}, averaging {averaging}",
+        f"Models    clear sky {settings['clear_sky']}, atmosphere {settings['atmosphere']}, averaging {averaging}"
+        + ", shadows" * store.settings.shadows,
         f"Two-sky   {sets.two_sky_ghi.source}" if sets.two_sky_ghi else f"CIM       {sets.cim_ghi.source}",
         f"JPT-v2    {sets.jpt_v2.source}",
     ]

@@ -11,11 +11,11 @@ from zipfile import BadZipFile
 import numpy as np
 import tensorstore as ts
 
-from ..arrays import IntArray
+from ..arrays import FloatArray, IntArray
 from ..clearsky.atmosphere import Atmosphere
 from ..grid import Grid, Window
 from ..models.curves import Curve
-from ..models.scene import Places, Scans, Timeline, View
+from ..models.scene import INFRARED, Places, Scans, Timeline, View
 from ..settings import Settings
 from ..times import DAY, month_start
 from .hierarchy import variable_document
@@ -110,18 +110,35 @@ class Cubes:
         filled = np.flatnonzero(slots["satellite"])
         return Timeline(start + filled * SLOT, slots["satellite"][filled], slots["satellite_longitude"][filled])
 
-    def scans(self, timeline: Timeline, window: Window) -> Scans:
-        shape = len(timeline), *(part.stop - part.start for part in window)
+    def scans(self, timeline: Timeline, window: Window, infrared: FloatArray | None = None) -> Scans:
+        shape, names = (len(timeline), *self.grid.part(window).shape), ("reflectance_factor", "scan_offset")
         reflectance, offset = np.empty(shape, np.float32), np.empty(shape, np.int16)
+        for part, slots, packed in self._batches(timeline, names, window):
+            reflectance[part] = VARIABLES["reflectance"][names[0]].unpack(packed[names[0]][slots])
+            offset[part] = packed[names[1]][slots]
+        return Scans(timeline, reflectance, offset, infrared)
+
+    def infrared(self, timeline: Timeline, window: Window) -> FloatArray | None:
+        """As `Scans` holds it, or None if none of these scans has any."""
+        bands = None
+        for row, name in enumerate(INFRARED):
+            variable = VARIABLES["reflectance"][name]
+            for part, slots, packed in self._batches(timeline, [name], window):
+                if packed[name].max() > variable.fill:
+                    if bands is None:
+                        bands = np.full((2, len(timeline), *packed[name].shape[1:]), np.nan, np.float32)
+                    bands[row, part] = variable.unpack(packed[name][slots])
+        return bands
+
+    def _batches(
+        self, timeline: Timeline, names: Sequence[str], window: Window
+    ) -> Iterator[tuple[slice, IntArray, dict[str, IntArray]]]:
+        """A few days at a time: their part of the timeline, the slots that those scans have, and all the slots."""
         for batch in np.unique(timeline.seconds // (_DAYS_PER_READ * DAY)) * _DAYS_PER_READ * DAY:
             part = timeline.between(batch, batch + _DAYS_PER_READ * DAY)
             seconds = timeline.seconds[part]
-            names = "reflectance_factor", "scan_offset"
             packed = self.read_packed("reflectance", names, seconds[0], seconds[-1] + SLOT, window)
-            slots = (seconds - seconds[0]) // SLOT
-            reflectance[part] = VARIABLES["reflectance"][names[0]].unpack(packed[names[0]][slots])
-            offset[part] = packed[names[1]][slots]
-        return Scans(timeline, reflectance, offset)
+            yield part, (seconds - seconds[0]) // SLOT, packed
 
     def background(self, month: int, window: Window, curves: Sequence[Curve]) -> "Background":
         from ..models.background import Background
@@ -146,13 +163,17 @@ class Cubes:
     ) -> "Chain":
         """The chain for some cells during part of a month. `fitted` lists the months that have a background."""
         from ..models.background import curves_for, lenders
-        from ..models.chain import REACH, Chain
+        from ..models.chain import INFRARED_REACH, REACH, Chain
         from ..models.signal import cloud_signal, margin_cells
 
         resolution, averaging = self.grid.resolution, settings.averaging_arcmin
-        wide = self.grid.widened(window, margin_cells(averaging, resolution))
+        wide = self.grid.widened(window, margin_cells(averaging, resolution, settings.shadows))
         rows, columns = (slice(a.start - b.start, a.stop - b.start) for a, b in zip(window, wide, strict=True))
-        scans = self.scans(self.timeline(start - REACH, end + REACH), wide)
+        timeline = self.timeline(start - INFRARED_REACH, end + REACH)
+        infrared = self.infrared(timeline, wide) if settings.uses_infrared else None
+        if infrared is None:
+            timeline = timeline[timeline.between(start - REACH, end + REACH)]
+        scans = self.scans(timeline, wide, infrared)
         curves = curves_for(settings.coefficients.two_sky)
         backgrounds = [self.background(m, wide, curves) if m in fitted else None for m in lenders(month)]
         signal = cloud_signal(
