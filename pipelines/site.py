@@ -17,7 +17,7 @@ from satmap.store import ledger
 from satmap.store.ledger import Day
 from satmap.store.root import Root
 from satmap.store.storage import Storage
-from satmap.study.plan import BYTES_TO_STORE, SitePlan, When, plan_site
+from satmap.study.plan import SitePlan, When, bytes_to_store, plan_site
 from satmap.times import DAY, date_text, iso, parse_time
 
 from .build import finish, opened_to_write, prepared
@@ -141,12 +141,13 @@ def cost(sites: Sequence[SiteStore]) -> str:
         lines.append(f"Imagery: {source.spec}, {period}" + f", for {len(group)} sites" * (len(sites) > 1))
         sample = days[len(days) // (2 * _SAMPLE_DAYS) :: -(-len(days) // _SAMPLE_DAYS) or 1] if source.by_hour else days
         found = forecast(source, Work(sample), site.root.grid, site.storage if site.old else None)
-        once, each = (count / max(len(sample), 1) for count in (len(days), sum(map(len, lacking))))
+        site_days = sum(map(len, lacking))
+        once, each = (count / max(len(sample), 1) for count in (len(days), site_days))
         if found.scans:
             lines.append(
                 f"Cost: {'about ' * (once > 1)}{round(found.scans * once):,} scans to read, "
                 f"{'at most' if len(group) > 1 else 'about'} {size_text(found.bytes_to_fetch * each)} of them; "
-                f"about {size_text(found.scans * each * BYTES_TO_STORE)} to store"
+                f"about {size_text(bytes_to_store(found.scans * each, site_days))} to store"
             )
         else:
             lines.append("Cost: " + ("unknown, as the days sampled have no scan" if once > 1 else "no new day to read"))

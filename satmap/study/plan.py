@@ -19,8 +19,10 @@ DEFAULT_YEARS = 5
 
 _REACH = 70.0
 """Degrees of arc from the point under a satellite. There it stands 11° high, and a pixel is five times as long."""
-BYTES_TO_FETCH, BYTES_TO_STORE = 400_000, 600
-"""For a scan: a full disk's header and a few of its tiles; a site's cells, and their line in the ledger."""
+_BYTES_TO_FETCH = 400_000
+"""For a scan: a full disk's header and a few of its tiles."""
+_STORED_FOR_A_SCAN, _STORED_FOR_A_DAY = 600, 55_000
+"""Bytes. With so few cells, most of a store is its ledger and its shards' indexes."""
 _SCANS_A_DAY = DAY // 2 // (10 * MINUTE)
 
 When = str | datetime | None
@@ -45,11 +47,16 @@ class SitePlan:
 
     @property
     def bytes_to_fetch(self) -> int:
-        return self.scans * BYTES_TO_FETCH
+        return self.scans * _BYTES_TO_FETCH
 
     @property
     def store_bytes(self) -> int:
-        return self.scans * BYTES_TO_STORE
+        return bytes_to_store(self.scans, self.scans // _SCANS_A_DAY)
+
+
+def bytes_to_store(scans: float, days: int) -> int:
+    """Roughly what a site's store grows by."""
+    return round(scans * _STORED_FOR_A_SCAN + days * _STORED_FOR_A_DAY)
 
 
 def plan_site(
