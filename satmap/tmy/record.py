@@ -107,8 +107,7 @@ def month_hours(record: Record) -> pd.DataFrame:
     index = record.data.index
     if not isinstance(index, pd.DatetimeIndex) or index.tz is None or not index.is_unique:
         raise InputError("the record needs an index of distinct times with a time zone")
-    data = record.data.tz_convert("UTC").astype(float)
-    seconds, offset = to_seconds(data.index), record.location.utc_offset * HOUR
+    data, seconds, offset = record.data, to_seconds(index), record.location.utc_offset * HOUR
     if (seconds % HOUR).any():
         raise InputError("the record must be hourly, with hours that start on the hour of UTC")
     lit = seconds[data["ghi"].to_numpy() > 0] if "ghi" in data else seconds[:0]
@@ -121,7 +120,17 @@ def month_hours(record: Record) -> pd.DataFrame:
     if last // 12 - first // 12 >= MAX_YEARS:
         span = f"{month_text(first)} to {month_text(last)}"
         raise InputError(f"the record runs from {span}; the limit is {MAX_YEARS} years")
-    return data.reindex(to_index(np.arange(month_start(first), month_start(last + 1), HOUR) - offset))
+    return _on_hours(data, month_start(first) - offset, month_start(last + 1) - offset)
+
+
+def _on_hours(data: pd.DataFrame, start: int, end: int) -> pd.DataFrame:
+    """Hourly rows as floats on every UTC hour in [start, end), several times as fast as `reindex`."""
+    hours, rows = np.arange(start, end, HOUR), (to_seconds(data.index) - start) // HOUR
+    rows[(rows < 0) | (rows >= len(hours))] = len(hours)
+    table = np.full((data.shape[1], len(hours) + 1), np.nan)
+    for column, name in zip(table, data, strict=True):
+        column[rows] = data[name].to_numpy(float)
+    return pd.DataFrame(table[:, :-1].T, to_index(hours), data.columns, copy=False)
 
 
 def months_of(seconds: IntArray) -> IntArray:

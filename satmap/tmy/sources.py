@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..store import Store
 from ..tables import Table
 from ..terrain import Terrain
 from ..terrain.source import horizon_at, site_altitude
-from ..times import HOUR, to_index, to_seconds
+from ..times import DAY, HOUR, month_of, month_start, to_index, to_seconds
 from ..weather import Weather, WeatherSource
 from ..weather.files import granule_weather, hourly_weather
 from ..weather.files import table_weather as table_weather
@@ -88,9 +87,9 @@ def merra2_weather(paths: Sequence[Path], location: Location) -> pd.DataFrame:
 
 def weather_from(record: Record, source: WeatherSource, lat: float | None = None, lon: float | None = None) -> Record:
     """The record with a source's weather in place of its own, at the record's location or at a point near it."""
-    place, hours = record.location, to_seconds(_local_hours(record))
+    place = record.location
     lat, lon = place.lat if lat is None else lat, place.lon if lon is None else lon
-    weather = source.hourly(lat, lon, place.altitude, int(hours[0]), int(hours[-1]) + HOUR)
+    weather = source.hourly(lat, lon, place.altitude, *_local_span(record))
     record = replace(record, simulated=record.simulated or weather.simulated)
     if weather.data.isna().all(axis=None):
         return replace(record, warnings=record.warnings + weather.notes)
@@ -110,22 +109,21 @@ def with_weather(record: Record, weather: pd.DataFrame, source: str) -> Record:
 
 def _joined(record: Record, weather: Weather) -> Record:
     own = record.data.drop(columns=list(WEATHER), errors="ignore")
-    hours = _local_hours(record)
-    beyond = hours[(hours < own.index.min()) | (hours > own.index.max())]
-    hours = own.index.append(beyond[beyond.isin(weather.data.index)].tz_convert(own.index.tz)).sort_values()
-    data = own.reindex(hours).assign(**weather.data.dropna(axis=1, how="all").reindex(hours))
-    if "quality" in own:
-        data["quality"] = data["quality"].fillna(0).astype(own["quality"].dtype)
+    seconds, (start, end) = to_seconds(own.index), _local_span(record)
+    beyond = np.append(np.arange(start, seconds.min(), HOUR), np.arange(seconds.max() + HOUR, end, HOUR))
+    if (beyond := beyond[np.isin(beyond, to_seconds(weather.data.index))]).size:
+        blank = pd.DataFrame(np.nan, to_index(beyond).tz_convert(own.index.tz), own.columns)
+        if "quality" in own:
+            blank["quality"] = np.zeros(len(blank), own["quality"].dtype)
+        own = pd.concat([blank[beyond < seconds.min()], own, blank[beyond > seconds.max()]])
     source = f"{record.source} with weather from {weather.source}"
+    data = own.join(weather.data.dropna(axis=1, how="all"))
     return replace(record, data=data, source=source, weather_source=weather.source)
 
 
-def _local_hours(record: Record) -> pd.DatetimeIndex:
-    """The record's hours, and those by which a local month outlasts a record that is cut at a month of UTC."""
-    first, last = record.data.index.min(), record.data.index.max()
-    offset = record.location.utc_offset
-    zone = timezone(timedelta(hours=offset))
-    before, after = first.tz_convert(zone), last.tz_convert(zone)
-    start = before.normalize() if before.day == 1 and before.hour <= offset else first
-    end = after.replace(hour=23) if after.is_month_end and after.hour >= 23 + offset else last
-    return to_index(np.arange(int(start.timestamp()), int(end.timestamp()) + 1, HOUR))
+def _local_span(record: Record) -> tuple[int, int]:
+    """The record's period, with the hours by which a local month outlasts a record that is cut at a month of UTC."""
+    seconds, offset = to_seconds(record.data.index), record.location.utc_offset * HOUR
+    start, end = int(seconds.min()), int(seconds.max()) + HOUR
+    first, last = (month_start(month_of(edge + 15 * DAY)) - offset for edge in (start, end))
+    return first if 0 < start - first <= offset else start, last if 0 < last - end <= -offset else end
