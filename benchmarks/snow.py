@@ -82,6 +82,10 @@ def with_each_site_left_out(sites, tables, visible):
         best = others.index[others >= others.max() - 0.01]
         values, runs = trials[best[len(best) // 2]]
         print(f"  without {name}: {dict(zip(CHOICES, values, strict=True))}, among {len(best)} equals")
+        clear = np.array([indices(trials[trial][1][name], labels(tables[name])["clear"]) for trial in best])
+        if clear[0, 2]:
+            passing = ((clear[:, 0] >= 0.9) & (clear[:, 1] >= 0.75)).sum()
+            print(f"    its clear hours reach 0.9 and 0.75 with {passing}; at worst {clear.min(axis=0)[:2].round(2)}")
         chosen[name] = runs[name]
     return chosen
 

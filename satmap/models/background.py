@@ -119,7 +119,7 @@ def fit_background(scans: Scans, month: int, view: View, places: Places, curves:
         direction = sun.direction(places.lat[part, None], places.lon[part, None], late)
         geometry = Geometry(direction, (east[part], north[part], zenith[part]), when)
         for curve, fit in fits.items():
-            terms = np.array(np.broadcast_arrays(*curve.terms(geometry)), np.float32)
+            terms = np.stack(np.broadcast_arrays(*curve.terms(geometry)), dtype=np.float32)
             prior, ridge = np.array([curve.prior, curve.ridge], np.float32)
             fit_clear_samples(samples, direction[2], terms, day, prior, ridge, curve.least_scatter, fit[part])
     coefficients = {curve: fit.T[: len(curve.names)].copy() for curve, fit in fits.items()}

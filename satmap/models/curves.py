@@ -42,8 +42,10 @@ class Curve:
 
     def at(self, coefficients: FloatArray, geometry: Geometry) -> FloatArray:
         """The reflectance factor [%]."""
-        first, *others = (weight * term for weight, term in zip(coefficients, self.terms(geometry), strict=True))
-        return sum(others, first)
+        total = np.zeros(geometry.sun[2].shape, np.float32)
+        for weight, term in zip(coefficients, self.terms(geometry), strict=True):
+            total += weight * term
+        return total
 
 
 def geometry_terms(

@@ -31,15 +31,18 @@ def cloud_height(kelvin: FloatArray, ground_kelvin: FloatArray) -> FloatArray:
     return np.fmax((ground_kelvin - kelvin) / _LAPSE_RATE, 0)
 
 
-def ground_temperature(seconds: IntArray, kelvin: FloatArray) -> FloatArray:
-    """The warmest that each cell was at about that time of day, on that day and the three before."""
+def ground_temperature(seconds: IntArray, kelvin: FloatArray) -> tuple[FloatArray, IntArray]:
+    """The warmest that each cell was at about that time of day, on that day and the three before.
+
+    Returns a row for each hour, and each scan's row.
+    """
     hours, first, hour = np.unique(seconds // HOUR, return_index=True, return_inverse=True)
     warmest = np.fmax.reduceat(kelvin, first)
     ground = np.empty_like(warmest)
     alike = (np.arange(-_DAYS, 1)[:, None] * 24 + [-1, 0, 1]).ravel()
     for row, number in enumerate(hours):
         np.fmax.reduce(warmest[np.isin(hours, number + alike)], out=ground[row])
-    return ground[hour]
+    return ground, hour
 
 
 def parallax(lat: FloatArray, satellite: tuple[FloatArray, FloatArray, FloatArray]) -> tuple[FloatArray, FloatArray]:

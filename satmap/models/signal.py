@@ -85,15 +85,16 @@ def cloud_signal(
     curves = curves_for(two_sky)
     scans = _without_eclipse(_without_saturation(scans), places) if settings.eclipses else scans
     cover = snow_cover(scans, places) if two_sky else None
-    height = None
-    if settings.shadows and scans.infrared is not None and count:
-        height = cloud_height(scans.infrared[1], ground_temperature(seconds, scans.infrared[1]))
+    kelvin = scans.infrared[1] if settings.shadows and scans.infrared is not None and count else None
+    if kelvin is not None:
+        ground_kelvin, hour = ground_temperature(seconds, kelvin)
     names = (*(name for curve in curves for name in _CHANNELS[curve]), *["snow"] * bool(cover))
     values, quality = np.empty((len(names), *offset.shape), np.float32), np.empty(offset.shape, np.uint8)
     channel = dict(zip(names, values, strict=True))
     sun, corner = Sun.at(seconds[:, None]), (inner[0].start, inner[1].start)
     for view in scans.timeline.views():
         coefficients, window_start, fitted_view, bits = _choose(backgrounds, curves, view, len(places))
+        window_starts, window = np.unique(window_start, return_inverse=True)
         satellite = fitted_view.direction(places.lat, places.lon)
         bits[satellite[2] > STEEP_VIEW] |= int(Quality.STEEP_VIEW)
         weights = _box_weights(_box_side(settings, view), resolution)
@@ -102,14 +103,15 @@ def cloud_signal(
         for part in blocks(len(members), rows * columns):
             which = members[part]
             direction = sun[which].direction(places.lat, places.lon, scans.offset[which].reshape(len(which), -1))
-            geometry = Geometry(direction, satellite, season(seconds[which, None], window_start))
+            geometry = Geometry(direction, satellite, season(seconds[which, None], window_starts)[:, window])
             cz = direction[2].reshape(-1, rows, columns)
             image = scans.reflectance[which]
             pairs = [(image, curve.at(coefficients[curve], geometry).reshape(cz.shape)) for curve in curves]
             if cover:
                 pairs = [_without_snow(*pair, cz, cover, which) for pair in pairs]
-            if height is not None:
-                pairs = _as_shaded(pairs, height[which], geometry, places, resolution)
+            if kelvin is not None:
+                height = cloud_height(kelvin[which], ground_kelvin[hour[which]])
+                pairs = _as_shaded(pairs, height, geometry, places, resolution)
             for curve, (image, expected) in zip(curves, pairs, strict=True):
                 seen, ground = (channel[name] for name in _CHANNELS[curve][:2])
                 _to_planetary(image, expected, cz, weights, which, corner, seen, ground)

@@ -47,7 +47,7 @@ _STILL = 1.2
 
 @dataclass(frozen=True)
 class Cover:
-    """Where snow or salt lies, and the sky over it."""
+    """Where snow or salt lies, and the sky over it. Half precision keeps a tile's month small."""
 
     quality: IntArray
     """`Quality.SNOW`, `Quality.BRIGHT_GROUND` for salt, or 0 where the ground is bare."""
@@ -96,8 +96,8 @@ def _cover(seconds: IntArray, red: FloatArray, short: FloatArray, kelvin: FloatA
     salt = _apart(seconds, latest(snow & (kelvin > np.where(short < 12, 277, 288)))) <= _MEMORY
     return Cover(
         covered * np.where(salt, np.uint8(Quality.BRIGHT_GROUND), np.uint8(Quality.SNOW)),
-        np.where(covered, cloud_over_snow(red, short, kelvin, *ground), 0),
-        np.where(covered, np.clip(ground[0] - BARE_GROUND, 0, _CLOUD - BARE_GROUND), 0),
+        np.where(covered, cloud_over_snow(red, short, kelvin, *ground), 0).astype(np.float16),
+        np.where(covered, np.clip(ground[0] - BARE_GROUND, 0, _CLOUD - BARE_GROUND), 0).astype(np.float16),
     )
 
 

@@ -60,7 +60,7 @@ def test_no_beam_leaves_the_margin_however_low_the_sun():
 def test_the_ground_is_as_warm_as_it_lately_was_at_that_time_of_day():
     seconds = np.arange(0, 6 * DAY, HOUR)
     kelvin = np.where(seconds % DAY < 12 * HOUR, 280.0, 300.0) - 40 * (seconds >= DAY)
-    ground = ground_temperature(seconds, kelvin[:, None]).reshape(6, 24)
+    ground = ground_temperature(seconds, kelvin[:, None])[0].reshape(6, 24)
     assert ground[3, [6, 18]].tolist() == [280, 300] and ground[4, 18] == 260
 
 
