@@ -1,20 +1,20 @@
-"""How the time and memory of ``satmap backfill`` grow with the period and the area, and fall with a second worker.
+"""How the cost of ``satmap backfill`` grows with the period and the area, and what a worker's memory peaks at.
 
-    python -m benchmarks.scaling [period] [area] [workers]
+    python -m benchmarks.scaling [period] [area] [tile] [small] [workers]
 
-Each run is the whole command as a user starts it, cluster included. All three take about a quarter of an hour,
-and 8 GB of scratch space.
+Each run but `tile` is the whole command as a user starts it, cluster included. Ingest's memory for a continent is in
+`benchmarks.remote`.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import psutil
 
 from satmap import Grid, write_simulated
 from satmap.goes.listing import sunlit
@@ -26,32 +26,35 @@ from tests.full_disk import FullDisks
 from tests.pipelines.conftest import COMMAND
 
 TILE = Grid(-58.0, -33.56, -55.44, -31.0)
-SMALL, LARGE = Grid(-58.6, -35.12, -53.48, -30.0), Grid(-66.0, -36.2, -49.8, -20.0)
-"""128 and 405 cells on a side."""
-START, SHORT_END, LONG_END = "2021-01", "2021-04", "2023-07"
+SMALL, LARGE = TILE, Grid(-62.0, -36.12, -53.88, -28.0)
+"""64 and 203 cells on a side."""
+START, SHORT_END, LONG_END = "2021-01", "2021-02", "2021-11"
+WORKER_MB = 700
 MARCH = parse_time("2024-03", "")
 
 
+class Cost(NamedTuple):
+    seconds: float
+    cpu: float
+    memory: float
+    """The peak of the largest process [MB]."""
+
+
+def cost(*command):
+    began, quiet = time.monotonic(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    _, status, usage = os.wait4(subprocess.Popen(list(map(str, command)), **quiet).pid, 0)
+    assert not status, command
+    return Cost(time.monotonic() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000)
+
+
 def measure(store, *options):
-    """Seconds of the run, and the peak memory of its largest worker in MB."""
-    began, peak = time.monotonic(), 0
-    with psutil.Popen(
-        [*COMMAND, "backfill", store, *map(str, options)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as run:
-        while run.poll() is None:
-            with suppress(psutil.Error, OSError, IndexError):
-                for child in run.children():
-                    peak = max(peak, int(Path(f"/proc/{child.pid}/status").read_text().split("VmHWM:")[1].split()[0]))
-            time.sleep(0.2)
-    assert run.returncode == 0, options
-    return time.monotonic() - began, peak / 1000
+    return cost(*COMMAND, "backfill", store, *options)
 
 
 def compare(title, small, large):
-    slower, bigger = large[0] / small[0], large[1] / small[1]
-    print(f"Ten times the {title}: {small[0]:.1f} to {large[0]:.1f} s ({slower:.1f} times, target 11); ", end="")
-    print(f"{small[1]:.0f} to {large[1]:.0f} MB ({bigger - 1:+.0%}, target 20 % and 2000 MB)", flush=True)
-    return slower <= 11 and bigger <= 1.2 and large[1] < 2000
+    print(f"Ten times the {title}: {small.cpu:.1f} to {large.cpu:.1f} s of CPU ", end="")
+    print(f"({large.cpu / small.cpu:.1f} times, target 10); {small.memory:.0f} to {large.memory:.0f} MB", flush=True)
+    return large.cpu <= 10 * small.cpu and large.memory < WORKER_MB
 
 
 def full_disks(folder, grid, times):
@@ -68,16 +71,34 @@ def period(scratch):
     options = "--source", scratch / "files", f"--bbox={box_text(TILE.bbox)}", "--workers", 1
     measure(scratch / "warm", *options, "--end", "2021-01-05")
     short, long = measure(scratch / "short", *options, "--end", SHORT_END), measure(scratch / "long", *options)
-    return compare("period (3 to 30 months of 64 x 64 cells)", short, long)
+    return compare("period (1 to 10 months of 64 x 64 cells)", short, long)
 
 
 def area(scratch):
     source = full_disks(scratch / "files", LARGE, np.arange(MARCH, MARCH + 6 * DAY, HOUR) + 20)
-    small, large = (
+    little, large = (
         measure(scratch / str(grid.shape[0]), *source, f"--bbox={box_text(grid.bbox)}", "--workers", 1)
         for grid in (SMALL, LARGE)
     )
-    return compare("area (128² to 405² cells, six days of hourly full disks)", small, large)
+    return compare("area (64² to 203² cells, six days of hourly full disks)", little, large)
+
+
+def tile(scratch):
+    """The stages after ingest work a tile at a time, so a continent's tasks are no larger than these."""
+    make = f"make_store({str(scratch / 's')!r}, {TILE.bbox}, start='2023-11-14', end='2024-01-17', every=600)"
+    run = cost(sys.executable, "-c", f"import distributed; from tests.stores import make_store; {make}")
+    print(f"A tile's models, on two summer months of ten-minute scans: {run.memory:.0f} MB (target {WORKER_MB})")
+    return run.memory < WORKER_MB
+
+
+def small(scratch):
+    site = Grid(-58.0, -31.2, -57.8, -31.0)
+    write_simulated(scratch / "files", site, START, "2021-01-11", HOUR)
+    options = "--source", scratch / "files", f"--bbox={box_text(site.bbox)}"
+    measure(scratch / "warm", *options)
+    here, cluster = measure(scratch / "here", *options), measure(scratch / "cluster", *options, "--workers", 2)
+    print(f"Ten days of 5 x 5 cells: {here.cpu:.1f} s of CPU by default, {cluster.cpu:.1f} s with two workers")
+    return here.cpu < cluster.cpu
 
 
 def workers(scratch):
@@ -85,7 +106,7 @@ def workers(scratch):
     source = full_disks(scratch / "files", Grid(*REGIONS["uruguay"]), np.arange(MARCH, MARCH + 61 * DAY, 600) + 20)
     seconds = {1: 0.0, 2: 0.0}
     for turn, count in enumerate((1, 2, 2, 1)):
-        seconds[count] += measure(scratch / str(turn), *source, "--region", "uruguay", "--workers", count)[0] / 2
+        seconds[count] += measure(scratch / str(turn), *source, "--region", "uruguay", "--workers", count).seconds / 2
     print(
         f"Two months of Uruguay, every ten minutes: {seconds[1]:.1f} s with one worker, {seconds[2]:.1f} s with two",
         end="",
@@ -96,7 +117,7 @@ def workers(scratch):
 
 def main():
     met = True
-    for part in period, area, workers:
+    for part in period, area, tile, small, workers:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 met &= part(Path(scratch))

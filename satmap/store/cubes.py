@@ -20,7 +20,7 @@ from ..settings import Settings
 from ..times import DAY, month_start
 from .hierarchy import variable_document
 from .holdings import Held, Shard
-from .layout import END, EPOCH, GROUPS, SLOT, VARIABLES
+from .layout import END, EPOCH, GROUPS, REFLECTANCE_TILE, SLOT, VARIABLES
 from .ledger import atmosphere_key, read_atmosphere
 from .root import Root
 from .storage import Storage
@@ -123,12 +123,21 @@ class Cubes:
         bands = None
         for row, name in enumerate(INFRARED):
             variable = VARIABLES["reflectance"][name]
+            if not self._has_any(name, timeline, window):  # far quicker than reading weeks of missing values
+                continue
             for part, slots, packed in self._batches(timeline, [name], window):
                 if packed[name].max() > variable.fill:
                     if bands is None:
                         bands = np.full((2, len(timeline), *packed[name].shape[1:]), np.nan, np.float32)
                     bands[row, part] = variable.unpack(packed[name][slots])
         return bands
+
+    def _has_any(self, name: str, timeline: Timeline, window: Window) -> bool:
+        tiles = [range(part.start // REFLECTANCE_TILE, (part.stop - 1) // REFLECTANCE_TILE + 1) for part in window]
+        days = np.unique((timeline.seconds - EPOCH) // DAY).tolist()
+        shards = [Shard("reflectance", name, *place) for place in product(days, *tiles)]
+        self._require(shards)
+        return len(self.storage.absent([shard.key for shard in shards])) < len(shards)
 
     def _batches(
         self, timeline: Timeline, names: Sequence[str], window: Window
