@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..stations.qc import Site, check_clock
 from ..stations.qc.clock import advice
 from ..stations.qc.faults import Fault
+from ..stations.qc.sky import mean_sky
 from ..tables import Table
 from ..times import HOUR, to_seconds
 from .day import COMPONENTS, Rule
@@ -43,14 +44,16 @@ def set_clock(table: Table, site: Site) -> Timing:
     """Mend the shifts that cover part of a record, and refuse one that is wrong throughout."""
     components = replace(table, data=table.data[list(COMPONENTS)])
     clock = check_clock(components, site)
-    # A faulty GHI sensor can mimic a shift; a true one moves the beam as well.
+    # A faulty GHI sensor can mimic a shift; a true one moves the beam or the diffuse light as well.
     beam = check_clock(components, site, "dni") if clock.faults or clock.remark else clock
     if clock.remark and beam.remark:
         raise InputError(f"{table.name}: {clock.remark}; repair needs the right place and times")
     shifts = {
         fault: shift
         for fault, shift in zip(clock.faults, clock.fault_shifts, strict=True)
-        if beam.shift is None or any(other.start < fault.end and fault.start < other.end for other in beam.faults)
+        if beam.shift is None
+        or any(other.start < fault.end and fault.start < other.end for other in beam.faults)
+        or _diffuse_at_night(components, site, fault)
     }
     if not shifts:
         return Timing(table, [], clock.remark)
@@ -72,3 +75,11 @@ def set_clock(table: Table, site: Site) -> Timing:
             data = pd.concat([data.drop(inside.index), moved, inside[:0].reindex(inside.index.difference(moved.index))])
         mended.append((fault, Rule.REMOVED if shift % HOUR else Rule.CLOCK))
     return Timing(replace(table, data=data.sort_index()), mended, clock.remark)
+
+
+def _diffuse_at_night(table: Table, site: Site, fault: Fault) -> bool:
+    """Whether DHI shares the light that GHI has with the Sun down. On cloudy days the beam cannot tell."""
+    seconds, middles = int(table.interval.total_seconds()), to_seconds(table.middles)
+    rows = (middles >= fault.start) & (middles < fault.end) & (table.data["ghi"] > 15).to_numpy()
+    lit = table.data[rows][mean_sky(site, middles[rows] - seconds // 2, seconds).cos_zenith.to_numpy() < 0.01]
+    return len(lit) > 1 and bool((lit["dhi"] / lit["ghi"]).median() > 0.4)

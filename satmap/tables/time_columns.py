@@ -45,6 +45,7 @@ _QUALIFIER = (
     r"( (local|lst|legal|off?icial|standard|start|beginning|inicio|end|ending|fi[nm]|\d+|yyyy|mm|dd|hh|hhmm|medicao|s|"
     rf"ms|{'|'.join(ZONE_HOURS)}))*"
 )
+_INITIALS = {"y": "year", "m": "month", "d": "day", "dm": "day", "h": "hour"}
 _EXCEL_EPOCH = -25569
 _NO_YEAR = re.compile(r"^\W*(\d\d?[-/]\d\d?|\d\d?[- ][^\W\d]{3,}|[^\W\d]{3,} \d\d?)(?=\s+\d\d?:\d\d|\W*$)")
 _HOUR_24 = re.compile(r"(^|[ T_])24[:h.]?00|^24 ?h", re.IGNORECASE)
@@ -103,8 +104,8 @@ class TimeColumns:
 
     def _dates(self, parts: dict[str, FloatArray]) -> FloatArray:
         month, day = parts.get("month", np.ones(1)), parts.get("day", np.ones(1))
-        days = parts["doy"] - 1 if "doy" in parts else parts.get("hoy", np.zeros(1)) / 24
-        leap = ((month == 2) & (day == 29)).any() or (days > 365).any() or ("doy" in parts and (days == 365).any())
+        days = np.round((parts["doy"] - 1) * 1440) / 1440 if "doy" in parts else parts.get("hoy", np.zeros(1)) / 24
+        leap = ((month == 2) & (day == 29)).any() or (days > 365).any() or ("doy" in parts and (days >= 365).any())
         year = full_year(parts.get("year", np.full(1, self.year or NOMINAL_YEAR + 2 * leap)))
         return (
             calendar_seconds(year, month, day)
@@ -150,6 +151,9 @@ def find_time_columns(layout: Layout, options: ReadOptions, path: Path, year: in
     named["month"] += [name for name in free if kinds[name] == "text" and _names_role(name, "month")]
     named["minute"] += [name for name in named["month"][1:] if words(name) == "mm"]
     named["hour"] = [name for name in named["hour"] if name != "HR"]  # humedad relativa
+    initials = {_INITIALS[name.lower()]: name for name in numbers if name.lower() in _INITIALS}
+    if initials.keys() >= {"month", "day"}:
+        named |= {role: [name] for role, name in initials.items() if role == "day" or not named[role]}
     spelled = {kind: [name for name in free if kinds[name] == kind] for kind in ("datetime", "date", "clock")}
 
     if "time" in names:
@@ -177,6 +181,7 @@ def find_time_columns(layout: Layout, options: ReadOptions, path: Path, year: in
     has_clock = (
         bool(names.keys() & {"hour", "minute", "second", "hoy"}) or kinds.get(names.get("date", ""), "date") != "date"
     )
+    has_clock |= "doy" in names and any((to_number(cell, ".") or 0) % 1 for cell in _sample(layout, names["doy"]))
     no_year = names["date"] in yearless if "date" in names else "year" not in names
     if no_year and named["year"] and "year" not in names:
         names["year"] = named["year"][0]
@@ -299,13 +304,15 @@ def _all_midnight(layout: Layout, name: str) -> bool:
 
 
 def _numeric_dates(numbers: FloatArray) -> tuple[FloatArray, np.ndarray]:
-    """Years, spreadsheet days, YYYYMM[DD[HH[MM[SS]]]], and seconds or milliseconds since 1970 (which are marked)."""
+    """Years, spreadsheet days, YYYYDDD, YYYYMM[DD[HH[MM[SS]]]], and seconds or ms since 1970 (which are marked)."""
     seconds = np.full(len(numbers), np.nan)
     for digits in (4, 6, 8, 10, 12, 14):
         rows = (numbers >= 1950 * 10.0 ** (digits - 4)) & (numbers < 2100 * 10.0 ** (digits - 4)) & (numbers % 1 == 0)
         full = numbers[rows] * 10.0 ** (14 - digits) + {4: 101e6, 6: 1e6}.get(digits, 0)
         month, day, hour, minute, second = (full // 10.0**power % 100 for power in (8, 6, 4, 2, 0))
         seconds[rows] = calendar_seconds(full // 1e10, month, day) + clock_seconds(hour, minute, second)
+    ordinal = (numbers >= 1_950_001) & (numbers < 2_100_000) & (numbers % 1000 >= 1) & (numbers % 1000 < 367)
+    seconds[ordinal] = calendar_seconds(numbers[ordinal] // 1000, 1, 1) + (numbers[ordinal] % 1000 - 1) * DAY
     serial = (numbers >= 18264) & (numbers < 73051)  # 1950 to 2099
     seconds[serial] = (numbers[serial] + _EXCEL_EPOCH) * DAY
     since_1970 = np.zeros(len(numbers), bool)

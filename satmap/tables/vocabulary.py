@@ -26,10 +26,11 @@ _FACING = (
     r"plane|plano|gni|norm|normal|nor|track\w*|seguidor|axis|vert\w*|facade|wall|front|north|south|east|west|norte|"
     r"su[rl]|l?este|oeste|[1-9]\d (deg\w*|[ns])"
 )
-_LEVEL = r"hor|horiz\w*|[gdb]hi"
+_LEVEL = r"hor|horiz\w*|[gdb]hi|dif\w* (on )?track\w*"
+_HEAT = r"temp\w*\b(?! (cor|comp))"
 # "GHI east" is a sensor's name, and "Global east" a wall.
 _NOT_LEVEL = rf"{_OTHER_LIGHT}|{_TILTED}|gni|^(?!.*\b({_LEVEL})\b).*\b({_FACING})"
-_NOT_BEAM = rf"{_OTHER_LIGHT}|{_TILTED}|hor|horiz\w*|bhi|^(?!.*\b(normal|dni)\b).*\bplan[eo]|temp\w*|wind|v(i)?ento"
+_NOT_BEAM = rf"{_OTHER_LIGHT}|{_TILTED}|hor|horiz\w*|bhi|^(?!.*\b(normal|dni)\b).*\bplan[eo]|{_HEAT}|wind|v(i)?ento"
 _GLOBAL = r"ghi|glo|glob|global|globhor|gh|swd|sw ?(in|down|dn)"
 _DIRECT = r"dni|bni|direct|directa|direta|beam|i dir|(ir)?rad\w* dir|dir (ir)?rad\w*"
 _DIFFUSE = r"dhi|dif|diff|diffhor|diffuse|difusa"
@@ -38,8 +39,9 @@ _ANGLES = r"angle|angulo|zen\w*|cenit\w*|sza|azi\w*|acimut|elev\w*|altitude?|dec
 """Whose rad is radians."""
 _AIR = r"air|aire|ar|amb\w*|out|outdoor|outside|ext|exter\w*"
 _NOT_AIR = (
-    r"panel|modul\w*|pv|cell|celda|soil|suelo|solo|ground|surface|grass|road|sea|sky|cloud|case|dome|wet|humedo|umido|water|"
-    r"agua|cpu|sensor|body|housing|apparent|feels|chill|skin|globe|batt\w*|bater\w*|inver\w*|p[iy]r\w*|board"
+    r"panel|modul\w*|pv|cell|celda|soil|suelo|solo|grass|road|sea|sky|cloud|case|dome|wet|humedo|umido|water|"
+    r"agua|cpu|sensor|body|housing|apparent|feels|chill|skin|globe|batt\w*|bater\w*|inver\w*|p[iy]r\w*|board|"
+    r"(?<!above )ground|(?<!near )surface(?! air)"
 )
 _INDOORS = r"^in|in( \d+)?$|int|inside|indoors?|inter(ior|n\w*)|room|sala|cabinet|enclosure|box|logger|console"
 _CLEAR = r"clear|clearsky|cs(?! \d{3})|despejado|claro"
@@ -50,7 +52,7 @@ EXACT, NAMED, VAGUE = range(3)
 QUANTITIES = {
     "dni": Quantity("irradiance", _DIRECT, unless=_NOT_BEAM),
     "dhi": Quantity("irradiance", _DIFFUSE, unless=rf"{_NOT_LEVEL}|fraction|fraccion|fracao|ratio|temp\w*|time"),
-    "ghi": Quantity("irradiance", _GLOBAL, _BARE, rf"{_NOT_LEVEL}|{_DIRECT}|{_DIFFUSE}|bhi|temp\w*|time|{_ANGLES}"),
+    "ghi": Quantity("irradiance", _GLOBAL, _BARE, rf"{_NOT_LEVEL}|{_DIRECT}|{_DIFFUSE}|bhi|{_HEAT}|{_ANGLES}"),
     "reflectance_factor_1_6": Quantity("percent", r"reflectance factor 1 6"),
     "brightness_temperature": Quantity("absolute temperature", r"brightness temp\w*|temperatura de bril[lh]o"),
     "reflectance_factor": Quantity("percent", r"reflectance factor|fa[c]?tor de refle[c]?tancia|^fr$"),
@@ -122,7 +124,7 @@ def split_unit(header: str) -> tuple[str, str]:
         rest = header[gap.end() :]
         rest = re.sub(r"[ _](avg|tot|smp|mean)$", "", rest, flags=re.IGNORECASE)
         if gap.start() and find_unit(rest) and rest.lower() != "in":
-            return header[: gap.start()], rest
+            return header[: gap.start()].removesuffix(" in"), rest
     return header, ""
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 _REACH = 6
 _MIN_SAMPLES = 30
+_TELLING = 0.6
 
 
 def lag(estimate: pd.Series, measured: pd.Series, step: pd.Timedelta) -> float | None:
@@ -20,6 +21,9 @@ def lag(estimate: pd.Series, measured: pd.Series, step: pd.Timedelta) -> float |
     if usable.columns.empty:
         return None
     best = int(usable.mean().idxmin())
+    # A series that hardly follows the weather is closest at some lag by chance.
+    if best and step >= pd.Timedelta(days=1) and squares[best].mean() > _TELLING * squares[0].mean():
+        return None
     around = squares[[best - 1, best, best + 1]].dropna()
     before, at, after = around.mean()
     if len(around) < _MIN_SAMPLES or not before + after > 2 * at:

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from benchmarks import repair as benchmark
 from satmap.errors import InputError
 from satmap.repair import repair
 from satmap.stations.qc import Site
+from satmap.tables import ReadOptions, read_table
 
 from .conftest import SEVILLE, clear_days, mend
 
@@ -132,3 +134,13 @@ def test_the_advice_for_a_record_that_is_wrong_throughout_works(satmap_cli, tmp_
     advice = re.search(r"give (--shift=\S+min)", satmap_cli(*command, "--shift=1h").text)[1]
     assert satmap_cli(*command, advice).status == 0
     np.testing.assert_allclose(pd.read_csv(tmp_path / "out.csv").ghi, truth.ghi, atol=1e-5)
+
+
+def test_cloudy_days_with_a_late_clock_are_known_by_their_diffuse_light(data):
+    table = read_table(data / "stations/esolmet-2019.csv", ReadOptions(tz="UTC-6"))
+    truth = table.data.loc["2019-07-01 06:00":"2019-07-25 05:50", ["ghi", "dni", "dhi"]]
+    record = truth.copy()
+    record["2019-07-10 06:00":"2019-07-16 05:50"] = truth.shift(6)["2019-07-10 06:00":"2019-07-16 05:50"]
+    result = repair(replace(table, data=record), Site(18.84, -99.24, 1250))
+    assert "2019-07-10 to 2019-07-15" in result.clock[0]
+    assert (result.data.ghi - truth.ghi).abs().mean() < 1

@@ -54,6 +54,7 @@ EXPORTS = {
     "Davis": (DAVIS, UTC, {"temp_air": 20}),
     "HOBO": (HOBO, {}, {"temp_air": 20}),
     "R": (R, UTC, {"temp_air": 20}),
+    "MIDC's hours": ("DATE (MM/DD/YYYY),HOUR-MST,Avg Global Horiz [W/m^2]\n7/28/2019,6,500\n7/28/2019,7,500", {}, {}),
     "ends": ("Hasta,GHI J/cm2 horaria\n2019-07-28 13:00,180\n2019-07-28 14:00,180", UTC, {}),
     "two bounds": (
         "TIMESTAMP_START,TIMESTAMP_END,GHI\n201907281200,201907281300,500\n201907281300,201907281400,500",

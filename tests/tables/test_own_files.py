@@ -58,6 +58,7 @@ def test_a_series(store, download, kind, freq, tz):
     [
         f"/v1/tmy?{POINT}&format=epw",
         f"/v1/tmy?{POINT}&format=sam",
+        f"/v1/series?{POINT}&start=2020&end=2021&format=pvsyst",
         f"/compat/pvgis/tmy?{POINT}&outputformat=csv",
         f"/compat/pvgis/tmy?{POINT}&outputformat=json",
         f"/compat/pvgis/seriescalc?{POINT}&startyear=2020&endyear=2020&outputformat=json&components=1",

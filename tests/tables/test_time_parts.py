@@ -29,6 +29,8 @@ def table_of(header, pattern, times=TIMES):
         ("Year,Month,Date,Time", "%Y,%b,%d,%H:%M"),
         ("Year,Month,DOY,Time", "%Y,%m,%j,%H%M"),
         ("Year,Julian,Hour_Minute", "%Y,%j,%H%M"),
+        ("y,m,d,h,min", "%Y,%m,%d,%H,%M"),
+        ("date,time", "%Y%j,%H:%M"),
         ("YY,MM,DD,hh,mm", "%y,%m,%d,%H,%M"),
         ("Year,Date,Time", "%Y,%d/%m,%H:%M"),
         ("Year: 2019\nMonth,Day,Hour,Minute", "%m,%d,%H,%M"),
@@ -55,6 +57,11 @@ def test_dates_with_no_year_get_a_nominal_one_until_the_advice_is_followed(read,
     assert "nominal year 1990" in table.warnings[0] and "--column year=2019" in table.warnings[0]
     table = read(table_of(header, pattern), tz="UTC", columns={"year": "2019"})
     assert (list(table.data.index), table.warnings) == (list(TIMES.tz_localize("UTC")), ())
+
+
+def test_a_day_of_the_year_with_decimals(read):
+    table = read("Year,DOY,GHI\n2019,209.5,1\n2019,209.5208,2\n2019,209.5417,3\n2019,209.5625,4", tz="UTC")
+    assert list(table.data.index) == list(TIMES.tz_localize("UTC"))
 
 
 def test_a_nominal_year_has_room_for_29_february(read):

@@ -112,12 +112,14 @@ def taken_for(read, *headers):
 
 
 KNOWN = {
-    "ghi": "GHI2|GHI_1_Avg|ghi_b|irradiance_ghi__2|Rad|IRRAD|SolarRad1|Pyranometer 2|GlobHor|SW_IN_1_1_1|GHI east|"
+    "ghi": "Global PSP (temp corrected)|"
+    "GHI2|GHI_1_Avg|ghi_b|irradiance_ghi__2|Rad|IRRAD|SolarRad1|Pyranometer 2|GlobHor|SW_IN_1_1_1|GHI east|"
     "Global Horiz (tracker)|GHI_CMP11|RadGlobal|Solar_Rad_Avg|GHIAvg",
     "dni": "DNI1|dni_2|BeamNorm|Direct normal (tracker)|Rad_Dir",
-    "dhi": "DHI2|DiffHor|Rad_Dif|DIF_1",
-    "temp_air": "Temp1|temp_2|Tair|AirT_C_Avg|T_Amb|Temp Out|Outdoor temperature|Temperature 2m|ambient_temp__3|Tdry",
-    "relative_humidity": "RH2|rh_1_avg|Out Hum",
+    "dhi": "DHI2|Diffuse (tracker)|DiffHor|Rad_Dif|DIF_1",
+    "temp_air": "Surface air temperature|Temperature 2 m above ground|"
+    "Temp1|temp_2|Tair|AirT_C_Avg|T_Amb|Temp Out|Outdoor temperature|Temperature 2m|ambient_temp__3|Tdry",
+    "relative_humidity": "Humidity in %|RH2|rh_1_avg|Out Hum",
     "wind_speed": "WS10m|WindSpeed2|WindVel",
 }
 

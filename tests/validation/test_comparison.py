@@ -137,3 +137,12 @@ def test_a_value_that_no_sky_gives_is_not_scored(truth, mark):
         result = validate(ground_of(ground), {"a": series})
         assert overall(result).rrmsd.max() == pytest.approx(0, abs=0.01)
         assert any("no sky gives" in line for line in result.warnings)
+
+
+def test_a_series_that_ignores_the_weather_is_not_called_misdated(truth):
+    days = daily_table(truth)
+    for seed in range(3):
+        shuffled = days.data.sample(frac=1, random_state=seed).set_axis(days.data.index)
+        assert not any(
+            "dated" in line for line in validate(ground_of(truth), {"a": replace(days, data=shuffled)}).warnings
+        )

@@ -10,7 +10,7 @@ from .format import Format, split_rows
 
 _POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
 _DEGREES = {point: f"{number * 22.5}" for number, point in enumerate(_POINTS)}
-_TWO_ROWS = r"^([ \t,;\"]{2}.*\b(?:Solar|Temp)\b.*)\n+(\W*Date\W+Time\W.*\b(?:Rad\.|Out\b).*)"
+_TWO_ROWS = r"^([ \t,;\"]{2}.*\b(?:Solar|Temp)\b.*)\n+(\W*(?:Date|Fecha|Data)\W+(?:Time|Hora)\W.*\b(?:Rad\.|Out\b).*)"
 
 
 def _read(source: Source, options: ReadOptions) -> Record:

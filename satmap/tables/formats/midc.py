@@ -54,4 +54,4 @@ def _without_unnamed(source: Source) -> tuple[Source, int]:
     return source.rewritten(text.getvalue()), min(widths) - named
 
 
-MIDC = Format("MIDC", r"(?i)\b(DATE \(MM/DD/YYYY\)|DOY)\W+[ECMPH]ST\b", _read)
+MIDC = Format("MIDC", r"(?i)\b(DATE \(MM/DD/YYYY\)|DOY)\W+((HOUR|TIME)\W+)?[ECMPH]ST\b", _read)
