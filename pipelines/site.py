@@ -157,8 +157,8 @@ def cost(sites: Sequence[SiteStore]) -> str:
 def _ingest(sites: Sequence[SiteStore], stores: list[Products], tallies: list[Tally], runner: Runner) -> None:
     wanted: dict[tuple[Source, int], dict[int, DayOfWork]] = defaultdict(dict)
     for number, site in enumerate(sites):
-        for day in site.work.days:
-            wanted[site.imagery.source, day[0] // DAY * DAY][number] = day
+        for work in site.work.days:
+            wanted[site.imagery.source, work[0] // DAY * DAY][number] = work
     tasks = (
         ((source, day), partial(ingest_shared_day, source, [(stores[n].cubes, work) for n, work in parts.items()]))
         for (source, day), parts in wanted.items()

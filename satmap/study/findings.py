@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -57,7 +58,7 @@ class Findings:
         record = replace(record, location=replace(record.location, name=name))
         summary = point_summary(store, lat, lon, model=model)
         energy = plant_yield(record, plant or Plant.of(1.0)) if _has_daylight(record) else None
-        pv = energy and energy.describe()
+        pv = energy.describe() if energy else None
         warnings = [SIMULATED] * record.simulated + [*cautions] + (pv or {"warnings": record.warnings})["warnings"]
         warnings += [NO_HORIZON] * (record.horizon is None and pv is not None) + summary["warnings"]
         warnings = list(dict.fromkeys(warnings))
@@ -71,7 +72,7 @@ class Findings:
         hours = self.record.data.filter(names).astype(float)
         if self.energy:
             hours = hours.join(self.energy.hourly[["poa_global", "ac_power"]])
-        first, last = to_index(self.store.span)
+        first, last = to_index(np.array(self.store.span))
         hours = hours[(hours.index >= first) & (hours.index < last)]
         return hours.round(2).assign(quality=self.record.data["quality"].reindex(hours.index).fillna(0).astype(int))
 

@@ -92,7 +92,7 @@ def _weather_files(found: Findings) -> tuple[list[WeatherFile], dict[str, Any] |
     if files:
         marked = " Those named stand-in-weather have made-up temperature and wind." * any(f.stand_ins for f in files)
         lines.append(f"Weather files (EPW, SAM, PVsyst): {', '.join(periods)}.{marked}")
-    return files, typical and typical.describe(), lines
+    return files, typical.describe() if typical else None, lines
 
 
 def _read_figures(path: Path) -> dict[str, Any]:

@@ -144,7 +144,8 @@ def _long_term(report: Report, found: Findings) -> None:
     if levels["reason"]:
         report.text(f"There is no P90: {'it ' * levels['reason'].startswith('needs')}{levels['reason']}.")
     else:
-        biased, rows = levels["with_model_bias"], {}
+        biased = levels["with_model_bias"]
+        rows: dict[str, dict[str, float]] = {}
         for span, words in _SPANS.items():
             rows |= {f"Yield, {words} [kWh]": pv["exceedance"][span]} if pv else {}
             rows |= {f"{name.upper()}, {words} [kWh/m²]": biased[span][name] for name in ("ghi", "dni")}
