@@ -42,6 +42,7 @@ def fill_month(cubes: Cubes, month: int) -> dict[int, Day]:
     images[scanned] = _reflectance(grid, slots[scanned])
     variables = {
         "reflectance_factor": images,
+        "scan_offset": np.zeros(images.shape, np.int16),
         "satellite_longitude": np.where(scanned, _LONGITUDE, np.nan),
         "satellite": scanned * _SATELLITE,
     }
