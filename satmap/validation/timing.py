@@ -5,7 +5,8 @@ import pandas as pd
 
 _REACH = 6
 _MIN_SAMPLES = 30
-_TELLING = 0.6
+_FOLLOWS = 0.7
+"""The least correlation of day-to-day changes."""
 
 
 def lag(estimate: pd.Series, measured: pd.Series, step: pd.Timedelta) -> float | None:
@@ -21,9 +22,10 @@ def lag(estimate: pd.Series, measured: pd.Series, step: pd.Timedelta) -> float |
     if usable.columns.empty:
         return None
     best = int(usable.mean().idxmin())
-    # A series that hardly follows the weather is closest at some lag by chance.
-    if best and step >= pd.Timedelta(days=1) and squares[best].mean() > _TELLING * squares[0].mean():
-        return None
+    if step >= pd.Timedelta(days=1):  # a series that hardly follows the weather is closest at some lag by chance
+        changes = scaled.shift(-best, step).diff(), measured.diff()
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return float(best) if changes[0].corr(changes[1]) > _FOLLOWS else None
     around = squares[[best - 1, best, best + 1]].dropna()
     before, at, after = around.mean()
     if len(around) < _MIN_SAMPLES or not before + after > 2 * at:
