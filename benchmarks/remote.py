@@ -162,6 +162,7 @@ def bands(bench, end, other):
     visible, every = (bench.backfill(end, "--bands", choice) for choice in ("visible", "all"))
     added = every.traffic["bytes"] / visible.traffic["bytes"] - 1
     print(f"Visible: {visible}\nAll bands: {every}\nThe bands add {added:.0%} to the bytes (target 60 %)")
+    print(f"All bands and shadows: {bench.backfill(end, '--shadows')}")
     return added <= 0.6
 
 
@@ -193,7 +194,10 @@ def main():
     if measure is continent:
         times = times[(times % DAY) // HOUR == 15]
     with tempfile.TemporaryDirectory() as folder, serving_folder(folder, LATENCY) as server:
-        return int(not measure(Bench(Path(folder), server, grid, times, held), end, options.against))
+        bench = Bench(Path(folder), server, grid, times, held)
+        if measure is not continent:
+            bench.backfill(START + DAY)  # The first run after an install compiles the kernels.
+        return int(not measure(bench, end, options.against))
 
 
 if __name__ == "__main__":

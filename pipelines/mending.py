@@ -149,8 +149,8 @@ def _mend_day(cubes: Cubes, sources: list[Source], day: int, faults: list[Fault]
     with tempfile.TemporaryDirectory(prefix="satmap-repair-") as folder, writing(Storage.at(folder)) as storage:
         scratch = Cubes(replace(storage, version=cubes.storage.version), cubes.grid)
         first = (next(iter(shards_at(_SCANS, name, shard_time(_SCANS, day), cubes.grid))).key for name in _BANDS)
-        bands = "all" if used or any(cubes.storage.get(name) is not None for name in first) else "visible"
-        why = _read_again(scratch, [replace(source, bands=bands) for source in sources], day, used, slots)
+        choice = "all" if used or any(cubes.storage.get(name) is not None for name in first) else "visible"
+        why = _read_again(scratch, [replace(source, bands=choice) for source in sources], day, used, slots)
         if used is None and not why and not _agree(cubes, scratch, day, shards):
             why = "its source has other scans than the store"
         if not why:

@@ -158,7 +158,9 @@ class _Disk:
 
     def _write_chunks(self, file):
         pixels, good, zeros = self._kind.pixels, deflate.zlib_compress(bytes(TILE * TILE), 1), bytes(200_000)
-        table = {}
+        table = {
+            ("DQF", 0, 32 // pixels): len(good)
+        }  # First, so that both indexes have their root in the head, as there.
         for name, place in sorted(
             ((name, place) for name, place in self._real.items() if name[:4] in ("Rad/", "DQF/") and name[4] != "."),
             key=lambda chunk: chunk[1][1],

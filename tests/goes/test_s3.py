@@ -100,7 +100,7 @@ def test_a_site_in_a_disk_with_the_real_chunk_table(data, tmp_path, monkeypatch)
         source = Source("goes-east", server.endpoint)
         first, second = (source.read(file, site) for file in source.list(NOON, NOON + HOUR, site).files)
     assert paths[1].stat().st_size == pytest.approx(374e6, rel=0.01)
-    assert second.bytes_fetched < 300_000 and second.requests <= 10
+    assert second.bytes_fetched < 300_000 and second.requests == 8
     assert not np.allclose(first.reflectance, second.reflectance)
     monkeypatch.setattr("satmap.goes.netcdf.structures.root_address", lambda _: expect(False))
     assert_array_equal(second.reflectance, read(paths[1], site).reflectance)

@@ -43,7 +43,7 @@ class Pieces:
         if (found := self.at_hand((start, end))) is not None:
             return found
         first, last = max(start - _AROUND, 0), min(end + _AROUND, size)
-        self._held.append(((first, last), *self.blob.fetch([(first, last)])))
+        self._held.append(((first, last), self.blob.fetch([(first, last)])[0]))
         return self._held[-1][1][start - first : end - first]
 
     def at_hand(self, span: Range) -> memoryview | None:

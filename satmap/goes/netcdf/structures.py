@@ -271,7 +271,7 @@ def _lookup3(content: bytes) -> int:
 
 @numba.njit(cache=True, inline="always")
 def _word(content: bytes, at: int) -> int:
-    word = 0
+    word: Any = 0
     for byte in range(min(4, len(content) - at)):
         word |= np.int64(content[at + byte]) << 8 * byte
     return word
