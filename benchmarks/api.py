@@ -1,44 +1,77 @@
 """Ten years of hourly GHI, DNI and DHI at a point: over HTTP against xarray, and under load.
 
-    python -m benchmarks.api
+    python -m benchmarks.api [--against OTHER_CHECKOUT]
 
-The values are made up, and noisy so that they compress no better than real ones.
+The values are made up, and noisy so that they compress no better than real ones. `--against` puts another release,
+installed in its checkout's ``.venv``, under the same load. The store fits in a worker's cache of chunks, so a place
+that is read from disk is timed apart. The clients share the server's cores.
 """
 
+import argparse
 import asyncio
+import io
 import os
+import ssl
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
 import numpy as np
 import orjson
+import pandas as pd
 import psutil
 import xarray as xr
 
 from satmap.grid import Grid
 from satmap.store import open_dataset
 from tests.hourly_store import write_hourly_store
+from tests.server import serve_command
 
 GRID = Grid(-58.24, -31.64, -57.6, -31.0)
 NAMES = ["ghi", "dni", "dhi"]
-CLIENTS, REQUESTS_EACH = 32, 50
+CHUNK_CORNERS = [(0, 0), (0, 8), (8, 0), (8, 8)]
+CLIENTS, REQUESTS_EACH, WORKERS = 32, 50, 2
+
+
+@dataclass(frozen=True)
+class Load:
+    per_second: float
+    cpu_each: float
+    sound: bool
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--against", metavar="OTHER_CHECKOUT", type=Path)
+    other = parser.parse_args().against
     with tempfile.TemporaryDirectory() as folder:
         store = write_hourly_store(Path(folder, "decade.zarr"), GRID, "2015", "2025")
-        by_day = copy_with_a_chunk_per_day(store, Path(folder, "by-day.zarr"))
-        with server(store) as (url, process):
-            speed_up = compare(url, by_day)
-            sound = asyncio.run(load(url, process))
-    return 0 if speed_up >= 30 and sound else 1
+        with serve_command(store, "--quiet") as (url, _):
+            speed_up = compare(url, copy_with_a_chunk_per_day(store, Path(folder, "by-day.zarr")))
+        with serve_command(store, "--quiet", f"--workers={WORKERS}") as (url, process):
+            ours = asyncio.run(load(f"{WORKERS} workers", url, psutil.Process(process.pid)))
+        if other:
+            theirs = against(other.resolve(), Path(folder, "other.zarr"))
+            gain = ours.per_second / theirs.per_second
+            print(
+                f"{gain:.1f} times its requests a second (target: 4), on 1/{theirs.cpu_each / ours.cpu_each:.1f} of its CPU"
+            )
+    return 0 if speed_up >= 150 and ours.sound and (not other or gain >= 4) else 1
+
+
+def against(checkout: Path, store: Path) -> Load:
+    """The other release writes the same values in its own format."""
+    script = "from satmap.grid import Grid; from tests.hourly_store import write_hourly_store as write; "
+    script += f"write({str(store)!r}, Grid(*{GRID.bbox}), '2015', '2025')"
+    subprocess.run([checkout / ".venv/bin/python", "-Bc", script], cwd=checkout, check=True)
+    with serve_command(store, "--quiet", program=checkout / ".venv/bin/satmap") as (url, process):
+        return asyncio.run(load("The other release", url, psutil.Process(process.pid)))
 
 
 def copy_with_a_chunk_per_day(store: Path, target: Path) -> xr.Dataset:
@@ -48,62 +81,66 @@ def copy_with_a_chunk_per_day(store: Path, target: Path) -> xr.Dataset:
     return xr.open_zarr(target, chunks=None, consolidated=False)  # without dask, which is the faster way
 
 
-@contextmanager
-def server(store: Path) -> Iterator[tuple[str, psutil.Process]]:
-    command = [Path(sys.executable).with_name("satmap"), "serve", store, "--port", "0", "--quiet"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            line = next(line for line in process.stdout or () if line.startswith("Serving on"))
-            yield line.split()[2], psutil.Process(process.pid)
-        finally:
-            process.terminate()
-
-
 def point(number: int) -> dict[str, float]:
     """A different cell for each request."""
-    row, column = np.unravel_index(number * 37 % np.prod(GRID.shape), GRID.shape)
+    return cell(*np.unravel_index(number * 37 % np.prod(GRID.shape), GRID.shape))
+
+
+def cell(row: int, column: int) -> dict[str, float]:
     return {"lat": float(GRID.lat[row]), "lon": float(GRID.lon[column])}
 
 
-def median_seconds(job: Callable[[int], object], times: int) -> float:
+def median_seconds(job: Callable[[dict[str, float]], object], places: Iterable[dict[str, float]]) -> float:
     durations = []
-    for number in range(1, times + 1):
+    for place in places:
         started = time.perf_counter()
-        job(number)
+        job(place)
         durations.append(time.perf_counter() - started)
     return statistics.median(durations)
 
 
 def compare(url: str, by_day: xr.Dataset) -> float:
-    """One client, from sending the request to having the parsed values."""
-    with httpx.Client(base_url=url, timeout=60) as client:
+    """One client, from sending the request to having the parsed values. Returns the quickest format's speed-up."""
+    places = [point(number) for number in range(1, 16)]
+    with httpx.Client(base_url=url, timeout=120) as client:
 
-        def fetch(number: int, **options: str) -> httpx.Response:
-            return client.get("/v1/series", params=point(number) | options).raise_for_status()
+        def fetch(place: dict[str, float], **options: str) -> bytes:
+            return client.get("/v1/series", params=place | options).raise_for_status().content
 
-        reply, direct = fetch(0), by_day.sel(point(0)).load()
-        for name in NAMES:
-            np.testing.assert_allclose(reply.json()["data"][name], direct[name], atol=1e-3)
-        theirs = median_seconds(lambda number: by_day.sel(point(number)).load(), 3)
-        ours = median_seconds(lambda number: orjson.loads(fetch(number).content), 15)
-        print(f"{direct.sizes['time']:,} hours of {', '.join(NAMES)} at a point, on {os.cpu_count()} cores")
-        print(f"  xarray, a chunk per day  {theirs * 1e3:7.0f} ms")
-        print(f"  HTTP, gzipped JSON       {ours * 1e3:7.0f} ms, {reply.num_bytes_downloaded / 1e6:.1f} MB")
-        print(f"  speed-up                 {theirs / ours:7.0f} times (target: 30)")
-        for label, options in {
-            "CSV": {"format": "csv"},
-            "netCDF": {"format": "netcdf"},
-            "monthly": {"freq": "1mo"},
-            "a tilted plane": {"tilt": "30"},
-        }.items():
-            seconds = median_seconds(lambda number, options=options: fetch(number, **options), 3)
-            print(f"  HTTP, {label:18} {seconds * 1e3:7.0f} ms")
-    return theirs / ours
+        def as_json(place: dict[str, float], **options: str) -> dict[str, list[float]]:
+            return orjson.loads(fetch(place, **options))["data"]
+
+        def as_parquet(place: dict[str, float], **options: str) -> pd.DataFrame:
+            return pd.read_parquet(io.BytesIO(fetch(place, format="parquet", **options)))
+
+        as_parquet(point(0), end="2015-02")  # imports, on both sides
+        jobs = {
+            "JSON, read from disk": (as_json, [cell(*corner) for corner in CHUNK_CORNERS]),
+            "JSON": (as_json, places),
+            "Parquet": (as_parquet, places),
+            "CSV": (lambda place: pd.read_csv(io.BytesIO(fetch(place, format="csv"))), places[:5]),
+            "JSON, monthly": (lambda place: as_json(place, freq="1mo"), places[:3]),
+            "JSON, a tilted plane": (lambda place: as_json(place, tilt="30"), places[:3]),
+        }
+        ours = {label: median_seconds(*job) for label, job in jobs.items()}
+        theirs = median_seconds(lambda place: by_day.sel(place).load(), places[:3])
+        direct = by_day.sel(point(0)).load()
+        for read in as_json(point(0)), as_parquet(point(0)):
+            for name in NAMES:
+                np.testing.assert_allclose(read[name], direct[name], atol=1e-3)
+    print(
+        f"{direct.sizes['time']:,} hours of {', '.join(NAMES)} at a point, on {os.cpu_count()} cores (target: 150 times)"
+    )
+    print(f"  xarray, a chunk per day     {theirs * 1e3:7.0f} ms")
+    for label, seconds in ours.items():
+        print(f"  HTTP, {label:21} {seconds * 1e3:7.0f} ms, {theirs / seconds:4.0f} times")
+    return theirs / min(ours["JSON"], ours["Parquet"])
 
 
-async def load(url: str, process: psutil.Process) -> bool:
-    """Every client asks for ten years again as soon as it has them, while one more asks for /health."""
+async def load(label: str, url: str, server: psutil.Process) -> Load:
+    """Every client asks for ten years of JSON again as soon as it has them, while one more asks for /health."""
     series, health, memory, statuses = [], [], [], []
+    unused_tls = ssl.create_default_context()  # or each client would load the certificates
 
     async def timed(client: httpx.AsyncClient, durations: list[float], path: str, params: dict[str, float]) -> None:
         started = time.perf_counter()
@@ -113,28 +150,34 @@ async def load(url: str, process: psutil.Process) -> bool:
         durations.append(time.perf_counter() - started)
         statuses.append(reply.status_code)
 
-    async def ask(client: httpx.AsyncClient, first: int) -> None:
-        for number in range(first, first + REQUESTS_EACH):
-            await timed(client, series, "/v1/series", point(number))
+    async def ask(first: int, count: int, durations: list[float]) -> None:
+        async with httpx.AsyncClient(base_url=url, timeout=120, verify=unused_tls) as client:
+            for number in range(first, first + count):
+                await timed(client, durations, "/v1/series", point(number))
 
-    async with httpx.AsyncClient(base_url=url, timeout=60, limits=httpx.Limits()) as client:
-        started = time.perf_counter()
-        clients = asyncio.gather(*(ask(client, number * REQUESTS_EACH) for number in range(CLIENTS)))
+    def cpu() -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in processes)
+
+    await asyncio.gather(*(ask(number, 4, []) for number in range(CLIENTS)))  # until every worker is up
+    processes = [server, *server.children()]
+    async with httpx.AsyncClient(base_url=url, timeout=120) as client:
+        started, spent = time.perf_counter(), cpu()
+        clients = asyncio.gather(*(ask(number * REQUESTS_EACH, REQUESTS_EACH, series) for number in range(CLIENTS)))
         while not clients.done():
             await timed(client, health, "/health", {})
-            memory.append(process.memory_info().rss / 1e6)
-            await asyncio.sleep(0.05)
+            memory.append(max(process.memory_info().rss for process in processes) / 1e6)
+            await asyncio.sleep(0.1)
         await clients
-        elapsed = time.perf_counter() - started
+        rate, each = len(series) / (time.perf_counter() - started), (cpu() - spent) / len(series)
 
     errors = sum(status != 200 for status in statuses)
     peaks = [part.max() for part in np.array_split(np.array(memory), 4)]
-    print(f"{CLIENTS} clients, {len(series)} such requests: {len(series) / elapsed:.0f} a second, {errors} errors")
+    print(f"{label}, {CLIENTS} clients: {rate:.0f} requests a second, {each * 1e3:.0f} ms of CPU each, {errors} errors")
     for name, durations in ("/v1/series", series), ("/health", health):
         median, slow = np.percentile(durations, [50, 99]) * 1e3
         print(f"  {name:11} median {median:5.0f} ms, 99th percentile {slow:5.0f} ms")
-    print("  the server's peak memory in each quarter of the run: " + ", ".join(f"{peak:.0f} MB" for peak in peaks))
-    return errors == 0 and peaks[-1] < 1.1 * peaks[1] and np.percentile(health, 99) < 0.5
+    print("  a process's peak memory in each quarter of the run: " + ", ".join(f"{peak:.0f} MB" for peak in peaks))
+    return Load(rate, each, errors == 0 and peaks[-1] < 1.1 * peaks[1] and np.percentile(health, 99) < 0.5)
 
 
 if __name__ == "__main__":
