@@ -34,6 +34,6 @@ class Compression:
                     body = await to_thread.run_sync(lambda: igzip.compress(body, 1, mtime=0))
                     headers.update({"Content-Encoding": "gzip", "Content-Length": str(len(body))})
             await send(start)
-            await send(message | {"body": body})
+            await send({**message, "body": body})
 
         await self.app(scope, receive, pack)

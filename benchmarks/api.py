@@ -59,9 +59,8 @@ def main() -> int:
         if other:
             theirs = against(other.resolve(), Path(folder, "other.zarr"))
             gain = ours.per_second / theirs.per_second
-            print(
-                f"{gain:.1f} times its requests a second (target: 4), on 1/{theirs.cpu_each / ours.cpu_each:.1f} of its CPU"
-            )
+            saving = theirs.cpu_each / ours.cpu_each
+            print(f"{gain:.1f} times its requests a second (target: 4), on 1/{saving:.1f} of its CPU")
     return 0 if speed_up >= 150 and ours.sound and (not other or gain >= 4) else 1
 
 
@@ -128,9 +127,7 @@ def compare(url: str, by_day: xr.Dataset) -> float:
         for read in as_json(point(0)), as_parquet(point(0)):
             for name in NAMES:
                 np.testing.assert_allclose(read[name], direct[name], atol=1e-3)
-    print(
-        f"{direct.sizes['time']:,} hours of {', '.join(NAMES)} at a point, on {os.cpu_count()} cores (target: 150 times)"
-    )
+    print(f"{direct.sizes['time']:,} hours at a point, on {os.cpu_count()} cores (target: 150 times)")
     print(f"  xarray, a chunk per day     {theirs * 1e3:7.0f} ms")
     for label, seconds in ours.items():
         print(f"  HTTP, {label:21} {seconds * 1e3:7.0f} ms, {theirs / seconds:4.0f} times")
@@ -150,19 +147,23 @@ async def load(label: str, url: str, server: psutil.Process) -> Load:
         durations.append(time.perf_counter() - started)
         statuses.append(reply.status_code)
 
-    async def ask(first: int, count: int, durations: list[float]) -> None:
+    async def crowd(each: int, durations: list[float]) -> None:
+        numbers = iter(range(CLIENTS * each))  # shared, so that all clients are busy to the end
+        await asyncio.gather(*(ask(numbers, durations) for _ in range(CLIENTS)))
+
+    async def ask(numbers: Iterable[int], durations: list[float]) -> None:
         async with httpx.AsyncClient(base_url=url, timeout=120, verify=unused_tls) as client:
-            for number in range(first, first + count):
+            for number in numbers:
                 await timed(client, durations, "/v1/series", point(number))
 
     def cpu() -> float:
         return sum(sum(process.cpu_times()[:2]) for process in processes)
 
-    await asyncio.gather(*(ask(number, 4, []) for number in range(CLIENTS)))  # until every worker is up
+    await crowd(6, [])  # until every worker is up
     processes = [server, *server.children()]
     async with httpx.AsyncClient(base_url=url, timeout=120) as client:
         started, spent = time.perf_counter(), cpu()
-        clients = asyncio.gather(*(ask(number * REQUESTS_EACH, REQUESTS_EACH, series) for number in range(CLIENTS)))
+        clients = asyncio.create_task(crowd(REQUESTS_EACH, series))
         while not clients.done():
             await timed(client, health, "/health", {})
             memory.append(max(process.memory_info().rss for process in processes) / 1e6)

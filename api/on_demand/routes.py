@@ -142,6 +142,6 @@ def offer(sites: Folder, lat: float, lon: float, start: str | None = None) -> di
 
 def _describe(job: Job, queue: Jobs) -> SiteJob:
     ahead = sum(other.asked < job.asked for other in queue.pending()) if job.pending else 0
-    return SiteJob(
-        **vars(job) | {"start": job.start and iso(job.start), "end": job.end and iso(job.end), "ahead": ahead}
+    return SiteJob.model_validate(
+        vars(job) | {"start": job.start and iso(job.start), "end": job.end and iso(job.end), "ahead": ahead}
     )

@@ -20,7 +20,7 @@ _PATH = "/v1/maps/{variable}/{period}.{format}"
 _FORMATS = {"tif": (geotiff_bytes, "image/tiff"), "png": (png_bytes, "image/png")}
 _RECENT: Recent[tuple[bytes, str, list[str]]] = Recent(6)
 """GDAL reads a GeoTIFF in many ranges, each a request."""
-_FILE = {"content": {media_type: {} for _, media_type in _FORMATS.values()}}
+_FILE: dict[str, Any] = {"content": {media_type: {} for _, media_type in _FORMATS.values()}}
 
 
 @router.head(_PATH, include_in_schema=False)

@@ -29,7 +29,7 @@ def pv(
     startyear: Year = None,
     endyear: Year = None,
     uncertainty: Annotated[
-        float, Query(description="Of the data and the plant's model, for P75 to P99: one sigma, in per cent.")
+        float, Query(description="Of the long-term yield, one sigma in per cent, if greater than satmap's own.")
     ] = 0,
     store: StoreName = None,
 ) -> Response:

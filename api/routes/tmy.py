@@ -55,7 +55,7 @@ def tmy(
     """8,760 hours by the Sandia method. Every calendar month needs three years in the store."""
     check_choice("format", format, _FORMATS)
     check_choice("method", method, PRESETS)
-    tilts = TILTS if format in ("json", "csv") else ()
+    tilts: tuple[float, ...] = TILTS if format in ("json", "csv") else ()
     if tilt is not None and not tilts:
         raise InputError(f"tilt: format={format} holds no tilted planes; use json or csv")
     source = long_term_store(stores.named(store), lat, lon)

@@ -131,5 +131,6 @@ def _outline(box: Box) -> bytes:
 
 def _thinned(line: FloatArray, step: float) -> FloatArray:
     """As (lat, lon), without the points that lie in the same square of `step` degrees as the one before."""
-    moves = np.diff(line // step, axis=0).any(axis=1)
-    return np.ascontiguousarray(line[np.r_[True, moves[:-1], True][: len(line)], ::-1].astype(float).round(3))
+    kept = np.ones(len(line), bool)
+    kept[1:-1] = np.diff(line[:-1] // step, axis=0).any(axis=1)
+    return np.ascontiguousarray(line[kept][:, ::-1].astype(float).round(3))

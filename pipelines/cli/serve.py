@@ -1,7 +1,9 @@
 """``satmap serve``"""
 
+import ctypes
 import logging
 import os
+import platform
 import socket
 import tempfile
 from collections.abc import Callable
@@ -30,6 +32,8 @@ from satmap.times import iso
 from satmap.weather import open_weather
 
 _ON_DEMAND = "Any place"
+_ALLOCATOR = {-1: 128 << 20, -3: 8 << 20, -8: 2}
+"""glibc's trim threshold, mmap threshold and arenas. By default each long reply's memory is faulted in anew."""
 _WORKER_SILENCE_SECONDS = 60
 """After which a worker counts as hung and is replaced. Its imports alone take several on a busy machine."""
 
@@ -125,6 +129,9 @@ def _start(app: Callable[[], FastAPI], quiet: bool) -> FastAPI:
     """In each worker."""
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%Y-%m-%dT%H:%M:%S%z")
     logging.getLogger("satmap.api").setLevel(logging.WARNING if quiet else logging.INFO)
+    if platform.libc_ver()[0] == "glibc":
+        for setting, value in _ALLOCATOR.items():
+            ctypes.CDLL(None).mallopt(setting, value)
     return app()
 
 

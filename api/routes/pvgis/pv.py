@@ -76,7 +76,7 @@ def pvcalc(
 
     place, notes = record.location, [*figures["warnings"], *figures["notes"], given.PV_MODEL]
     years = result.months.index[0].year, result.months.index[-1].year
-    horizon = record.horizon and record.horizon.source
+    horizon = record.horizon.source if record.horizon else None
     inputs = {
         "location": {"latitude": place.lat, "longitude": place.lon, "elevation": round(float(place.altitude), 1)},
         "meteo_data": given.meteo_data(f"satmap {model}", record.simulated, years, figures["weather"], horizon),

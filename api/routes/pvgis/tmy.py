@@ -71,11 +71,10 @@ def pvgis_tmy(
     if outputformat == "csv":
         return file_reply(_csv(location, months, table, notes).encode(), "text/csv", name, source, notes)
     years, weather = (int(year.period[0][:4]), int(year.period[1][:4])), record.weather_source
+    skyline = horizon.source if horizon else None
     inputs = {
         "location": location | {"irradiance_time_offset": 0.0},
-        "meteo_data": meteo_data(
-            "satmap", year.simulated, years, {"source": weather, "stand_ins": stand_ins}, horizon and horizon.source
-        ),
+        "meteo_data": meteo_data("satmap", year.simulated, years, {"source": weather, "stand_ins": stand_ins}, skyline),
         "notes": notes,
     }
     outputs = {"months_selected": months, "tmy_hourly": table.to_dict("records")}

@@ -76,7 +76,7 @@ export class Atlas {
   showStores(stores) {
     for (const { bbox: [west, south, east, north] } of stores) {
       const corner = this.#near(south, west);
-      L.rectangle([corner, [north, corner.lng + east - west]], { className: "held", weight: 3, interactive: false }).addTo(this.map);
+      L.rectangle([corner, [north, corner.lng + east - west]], { className: "held", weight: 3, fill: false, interactive: false }).addTo(this.map);
     }
   }
 

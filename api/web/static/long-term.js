@@ -42,7 +42,7 @@ function exceedanceTables(exceedance) {
   return [
     levelsTable(biased, "With the model's bias"),
     html("p", { class: "muted" }, `In kWh/m² a year. The long-term mean counts as uncertain by ${biased.ghi_percent} % for GHI and ${biased.dni_percent} % for DNI (one sigma), on top of the variability.`),
-    levelsTable(exceedance, "Without it"),
+    levelsTable(exceedance, "Without that bias"),
     html("p", { class: "muted" }, `These levels include ${includes.join("; ")}. They leave out ${excludes.join("; ")}.`),
   ];
 }

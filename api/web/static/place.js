@@ -89,8 +89,8 @@ async function periodRange(view, signal) {
 
 function showHeadline(view, mean, clear, range, meta, quality) {
   const [value] = mean.values;
-  const figures = [figure(number(value, 2), mean.unit, `${shortName(view.variable)}, ${periodName(view.period)}`)];
-  if (range) figures.push(figure(range.join("–"), "", "its 80 % interval"));
+  const interval = range ? `; ${range.join(" to ")} with 80\u00a0% confidence` : "";
+  const figures = [figure(number(value, 2), mean.unit, `${shortName(view.variable)}, ${periodName(view.period)}${interval}`)];
   if (value !== null && !view.variable.endsWith("_clear")) {
     const share = clear.values[0] ? (100 * value) / clear.values[0] : null;
     figures.push(figure(number(share), "%", `of ${shortName(clearSkyOf(view.variable)).replace("C", "c")}`));

@@ -28,7 +28,7 @@ export const showYield = latestOnly(
         ? [figure(grouped(period.kwh), "kWh", `in the hours seen from ${period.start.slice(0, 10)} to ${period.end.slice(0, 10)}`)]
         : [
             figure(grouped(energy), "kWh", "a year (P50)"),
-            !exceedance.reason && figure(grouped(exceedance.one_year.p90), "kWh", "P90 of one year"),
+            !exceedance.reason && figure(grouped(exceedance.one_year.p90), "kWh", `P90 of one year, with an uncertainty of ${number(exceedance.uncertainty_percent, 1)}\u00a0%`),
             figure(grouped(found.kwh_per_kwp), "kWh/kWp", `performance ratio ${number(100 * found.performance_ratio)} %`),
           ];
     const longest = view.coverage.stores.filter((store) => view.covers(store)).sort((a, b) => b.months.length - a.months.length)[0];
