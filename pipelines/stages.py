@@ -7,29 +7,33 @@ import numpy as np
 from satmap.arrays import IntArray
 from satmap.grid import Window
 from satmap.models import aggregate
-from satmap.models.background import curves_for, fit_background, fit_window, month_view
-from satmap.models.chain import IRRADIANCES, Chain
+from satmap.models.background import Background, curves_for, fit_background, fit_window, month_view
+from satmap.models.chain import INFRARED_REACH, IRRADIANCES, Chain
 from satmap.models.curves import SURFACE
 from satmap.models.scene import Places
 from satmap.settings import Settings
 from satmap.store.cubes import Cubes
-from satmap.store.layout import VARIABLES
+from satmap.store.layout import GROUPS, VARIABLES
 from satmap.times import HOUR, month_of, month_start
 
 
 def background(cubes: Cubes, month: int, two_sky: bool, tile: Window) -> float:
     """Fit a month's background. Returns how many cells have one."""
     timeline = cubes.timeline(*fit_window(month))
-    view, part = month_view(timeline, month), cubes.grid.part(tile)
+    view, shape = month_view(timeline, month), cubes.grid.part(tile).shape
     timeline = timeline[timeline.seen_from(view)]
-    scans = cubes.scans(timeline, tile, cubes.infrared(timeline, tile) if two_sky else None)
-    fit = fit_background(scans, month, view, Places.of_grid(part), curves_for(two_sky))
-    named = dict.fromkeys(SURFACE.names, np.full(part.shape, np.nan)) | fit.variables()
-    variables = {name: values.reshape(1, *part.shape) for name, values in named.items()}
+
+    def fit(strip: Window) -> Background:
+        scans = cubes.scans(timeline, strip, cubes.infrared(timeline, strip) if two_sky else None)
+        return fit_background(scans, month, view, Places.of_grid(cubes.grid.part(strip)), curves_for(two_sky))
+
+    fits = [fit(strip) for strip in _strips(tile)]
+    variables = dict.fromkeys(SURFACE.names, np.full((1, *shape), np.nan))
+    variables |= _joined([each.variables() for each in fits], shape)
     if tile[0].start == tile[1].start == 0:
         variables |= {"abi": np.array([view.abi]), "satellite_longitude": np.array([view.longitude])}
     cubes.write("background", month_start(month), tile, variables)
-    return float(fit.fitted.sum())
+    return float(sum(each.fitted.sum() for each in fits))
 
 
 def irradiance(
@@ -40,11 +44,30 @@ def irradiance(
     tile: Window,
 ) -> float:
     """Run the models. Each period is a start, an end and whether it is provisional, within a month and one shard."""
-    shape = cubes.grid.part(tile).shape
+    shape, (row, column) = cubes.grid.part(tile).shape, ((part.start + part.stop) // 2 for part in tile)
+    middle = slice(row, row + 1), slice(column, column + 1)
     for start, end, provisional in periods:
-        hours = packed_hours(cubes.chain(month_of(start), start, end, tile, settings, fitted, provisional), start, end)
-        cubes.write_packed("irradiance", start, tile, {name: hours[name].reshape(-1, *shape) for name in hours})
+        # The infrared doubles the memory that a cell takes. The values are the same however the tile is cut.
+        heavy = (
+            settings.uses_infrared and cubes.infrared(cubes.timeline(start - INFRARED_REACH, end), middle) is not None
+        )
+        hours = [
+            packed_hours(cubes.chain(month_of(start), start, end, part, settings, fitted, provisional), start, end)
+            for part in (_strips(tile) if heavy else [tile])
+        ]
+        cubes.write_packed("irradiance", start, tile, _joined(hours, shape))
     return 0.0
+
+
+def _strips(tile: Window) -> list[Window]:
+    """A row of the reflectance's chunks each."""
+    (rows, columns), height = tile, GROUPS["reflectance"].chunk[1]
+    return [(slice(row, min(row + height, rows.stop)), columns) for row in range(rows.start, rows.stop, height)]
+
+
+def _joined(strips: Sequence[dict[str, np.ndarray]], shape: tuple[int, int]) -> dict[str, np.ndarray]:
+    """From arrays whose last axis is a strip's cells to ones shaped (times, rows, columns)."""
+    return {name: np.hstack([strip[name] for strip in strips]).reshape(-1, *shape) for name in strips[0]}
 
 
 def packed_hours(chain: Chain, start: int, end: int) -> dict[str, IntArray]:

@@ -13,7 +13,7 @@ from ..sun import Sun
 from ..times import DAY, HOUR
 from .conditions import LOWEST_SUN
 from .quality import Quality
-from .scene import Places, Scans, blocks
+from .scene import Places, Scans
 from .snow_line import above_snow_line
 from .stillness import NEIGHBOURS, count_within, latest, roughness, soonest
 
@@ -65,7 +65,7 @@ def snow_cover(scans: Scans, places: Places) -> Cover | None:
     red, offset, infrared = scans.reflectance.reshape(shape), scans.offset.reshape(shape), scans.infrared
     short, kelvin = infrared.reshape(2, *shape)
     sun, whole = Sun.at(seconds[:, None]), None
-    for part in blocks(len(places), len(seconds)):
+    for part in _columns(places):
         cz = sun.direction(places.lat[part], places.lon[part], offset[:, part])[2]
         cz = np.where((cz > LOWEST_SUN) & (red[:, part] > 0), cz, np.nan)
         if cover := _cover(seconds, red[:, part] / cz, short[:, part] / cz, kelvin[:, part].copy(), cz):
@@ -81,15 +81,16 @@ def _cover(seconds: IntArray, red: FloatArray, short: FloatArray, kelvin: FloatA
         return None
     steady = (roughness(seconds, red) < _STEADY) & (roughness(seconds, kelvin) < _STEADY_KELVIN)
     snow &= steady
-    # Soil and plants are brighter at 1.6 µm than in the red, which no cloud is by much; water is dark in both.
-    bare = steady & ((short > 1.25 * red) | (red < 12))
+    # Soil and plants are brighter at 1.6 µm than in the red, which no cloud is by much; towns and water are dark.
+    bare = steady & ((short > 1.25 * red) | (red < 20))
     last, coming = latest(snow), soonest(snow)
     lying = (last > latest(bare)) & (_apart(seconds, last) <= _MEMORY)
     # Melting snow fails the test long before it is gone, but stays dark at 1.6 µm and no colder than it was.
     patchy = lying & steady & (short < _DARK) & (kelvin > _at(kelvin, last) - 5)
     before = latest(snow | patchy)
-    soon = (coming < soonest(bare)) & (_apart(seconds, coming) <= _BEFORE_SEEN)
-    seen = np.where(soon & ~(lying & (_apart(seconds, before) <= _apart(seconds, coming))), coming, before)
+    wait = _apart(seconds, coming)
+    soon = (coming < soonest(bare)) & (wait <= _BEFORE_SEEN)
+    seen = np.where(soon & ~(lying & (_apart(seconds, before) <= wait)), coming, before)
     covered = (lying | soon) & ~np.isnan(red)
     ground = [_at(values, seen) for values in (red, short, kelvin)]
     # Snow reads above freezing only among patches of soil, which are bright at 1.6 µm. Else this is salt or gypsum.
@@ -140,7 +141,7 @@ def maybe_snow(scans: Scans, places: Places, red: FloatArray, ground: FloatArray
     found = above_snow_line(places.lat, places.altitude, months.astype(int)[:, None])[month]
     if scans.infrared is not None:
         found &= np.isnan(scans.infrared).any(axis=0).reshape(found.shape)
-    for part in blocks(len(places), len(seconds)) if found.any() else ():
+    for part in _columns(places) if found.any() else ():
         found[:, part] &= _bright_and_still(seconds, red[:, part].copy(), ground[:, part])
     return found
 
@@ -155,10 +156,18 @@ def _bright_and_still(seconds: IntArray, red: FloatArray, ground: FloatArray) ->
     return bright & (count_within(seconds, spell, _BEFORE_SEEN) > 0)
 
 
+def _columns(places: Places) -> list[slice]:
+    """Wide enough for numpy to run along a row, and narrow enough for a month to stay in the processor's cache."""
+    return [slice(first, first + 64) for first in range(0, len(places), 64)]
+
+
 def _at(values: FloatArray, rows: IntArray) -> FloatArray:
-    return np.take_along_axis(values, np.clip(rows, 0, len(values) - 1), axis=0)
+    """A row beyond either end gives some other value, which callers do not use."""
+    width = values.shape[1]
+    return values.take(rows * width + np.arange(width), mode="clip")
 
 
 def _apart(seconds: IntArray, rows: IntArray) -> IntArray:
     """Seconds from each scan to that of `rows`; very many where there is none."""
-    return np.abs(np.append(seconds, 2**40)[rows] - seconds[:, None])
+    since = (seconds - seconds[0]).astype(np.int32)
+    return np.abs(np.append(since, np.int32(2**30)).take(rows) - since[:, None])

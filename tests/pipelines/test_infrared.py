@@ -16,8 +16,8 @@ from satmap.times import DAY, HOUR, MINUTE, month_of, parse_time
 
 from .conftest import assert_same
 
-GRID = Grid(-98.0, 40.0, -95.2, 40.8)
-"""Two tiles wide."""
+GRID = Grid(-98.0, 40.0, -95.2, 41.4)
+"""Two tiles wide, and two strips high."""
 START, SNOWFALL, END = (parse_time(f"2024-{day}T06:00", "") for day in ("02-25", "02-29", "03-03"))
 HEIGHT = 6000
 
@@ -48,11 +48,11 @@ def test_snow_is_flagged_after_it_fell_and_not_before(shaded):
 
 def test_a_cell_and_an_hour_alone_get_the_values_of_their_tile(shaded):
     store = Store.open(shaded)
-    for column in 0, 63, 64:
+    for row, column in (0, 0), (31, 63), (32, 64):
         for hour in SNOWFALL - 10 * HOUR, END - 15 * HOUR, END - 12 * HOUR:
             stored, steps = (
-                store.hourly(10, column, hour, hour + HOUR).iloc[0],
-                store.steps(10, column, hour, hour + HOUR),
+                store.hourly(row, column, hour, hour + HOUR).iloc[0],
+                store.steps(row, column, hour, hour + HOUR),
             )
             assert steps[["ghi", "dni"]].mean().tolist() == pytest.approx([stored.ghi, stored.dni], abs=0.06)
             assert np.bitwise_or.reduce(steps.quality) == stored.quality
