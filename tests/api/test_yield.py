@@ -123,6 +123,8 @@ def test_a_users_horizon_takes_the_morning_sun_unless_it_is_switched_off(bare, f
     assert (walled["poa_direct"][early].sum(), free["poa_direct"][early].sum() > 0) == (0, True)
     np.testing.assert_allclose(walled["poa_direct"][late], free["poa_direct"][late])
     pd.testing.assert_frame_equal(pvgis(full, userhorizon=WALL, usehorizon=False)[0][free.columns], free)
+    blank = get(bare, "/compat/pvgis/seriescalc", startyear=2021, usehorizon="", userhorizon="", peakpower="", loss="")
+    assert blank.status_code == 200
     assert pvgis(full)[0]["poa_direct"].sum() < free["poa_direct"].sum()
     typical = iotools.get_pvgis_tmy(LAT, LON, userhorizon=WALL, url=f"{bare}/compat/pvgis/", timeout=120)[0]
     assert typical["dni"].groupby(typical.index.hour).max()[[11, 19]].gt(0).tolist() == [False, True]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from fastapi import Depends, Query
+from pydantic import BeforeValidator
 
 from satmap.errors import InputError
 from satmap.products.planes import Plane
@@ -24,6 +25,10 @@ _TECHNOLOGIES |= {"CIS": _THIN_FILM, "CdTe": _THIN_FILM}
 _MOUNTINGS = {"free": "open", "building": "roof"}
 _UNCLIPPED = 0.85
 
+# Forms send the fields that were left empty too.
+_Number = Annotated[float | None, BeforeValidator(lambda given: None if given == "" else given)]
+_On = Annotated[bool, BeforeValidator(lambda given: given == "" or given)]
+
 OutputFormat = Annotated[str, Query(json_schema_extra=one_of(FORMATS))]
 Angle = Annotated[float, Query(description="Tilt in degrees.")]
 Aspect = Annotated[float, Query(description="0 is south, 90 west, -90 east, 180 north.")]
@@ -34,7 +39,7 @@ Database = Annotated[str | None, Query(description="Refused if set.")]
 
 async def _shading(
     around: Around,
-    usehorizon: Annotated[bool, Query(description="Shade by `userhorizon`, or else by the server's terrain.")] = True,
+    usehorizon: Annotated[_On, Query(description="Shade by `userhorizon`, or else by the server's terrain.")] = True,
     userhorizon: Annotated[
         str | None, Query(description="Elevations in degrees at equal steps clockwise from north, with commas.")
     ] = None,
@@ -57,8 +62,8 @@ Shading = Annotated[Surroundings, Depends(_shading)]
 class Modules:
     """A plant, but for its orientation."""
 
-    peakpower: Annotated[float | None, Query(description="The plant's size in kWp.")] = None
-    loss: Annotated[float | None, Query(description="System losses in per cent, the inverter's included.")] = None
+    peakpower: Annotated[_Number, Query(description="The plant's size in kWp.")] = None
+    loss: Annotated[_Number, Query(description="System losses in per cent, the inverter's included.")] = None
     pvtechchoice: Annotated[str, Query(json_schema_extra=one_of(_TECHNOLOGIES))] = "crystSi"
     mountingplace: Annotated[str, Query(json_schema_extra=one_of(_MOUNTINGS))] = "free"
 
