@@ -90,6 +90,18 @@ def causes(hours: pd.DataFrame, name: str, lat: float, lon: float) -> FloatArray
     return np.array([haze, cloudy * clear * ghi / np.maximum(ghi_clear, 1e-6), cloudy * clear, change * clear])
 
 
+def long_term_bias(hours: pd.DataFrame, name: str, errors: Errors) -> float:
+    """The standard uncertainty of a long record's mean, as a share of it, with what its flags add."""
+    flagged = _flagged(hours, name, errors, _LASTING).sum() / max(hours[name].sum(), 1) / DEVIATIONS
+    return float(np.hypot(errors.bias, flagged))
+
+
+def _flagged(hours: pd.DataFrame, name: str, errors: Errors, shares: dict[Quality, float]) -> FloatArray:
+    by_bits = np.sqrt(sum((np.arange(256) & flag > 0) * share**2 for flag, share in shares.items()))
+    clear = np.nan_to_num(hours[f"{name}_clear"].to_numpy(float)) * hours[name].notna().to_numpy()
+    return errors.flagged * by_bits[hours["quality"].to_numpy("uint8")] * clear
+
+
 @dataclass(frozen=True)
 class Doubt:
     """Half-widths for each hour [W/m²], by how long the error lasts. All are 0 where the value is missing."""
@@ -109,16 +121,12 @@ class Doubt:
         seconds, bits = to_seconds(hours.index), hours["quality"].to_numpy("uint8")
         value, clear = hours[name].to_numpy(float), np.nan_to_num(hours[f"{name}_clear"].to_numpy(float))
         seen = np.isfinite(value)
-
-        def flagged(shares: dict[Quality, float]) -> FloatArray:
-            squares = sum((bits & flag > 0) * share**2 for flag, share in shares.items())
-            return errors.flagged * np.sqrt(squares) * clear * seen
-
+        passing, lasting = (_flagged(hours, name, errors, shares) for shares in (_PASSING, _LASTING))
         usual = np.sqrt(np.square(errors.weights) @ np.square(np.nan_to_num(causes(hours, name, lat, lon))))
         missed, day = errors.flagged * _UNSEEN * clear * ~seen, (seconds + int(lon * DAY / 360)) // DAY
         unseen = missed * np.bincount(day - day.min(), missed)[day - day.min()]
         under_snow = np.nan_to_num(np.maximum(clear - value, 0)) * (bits & Quality.MAYBE_SNOW > 0)
-        return cls(errors, seconds, np.hypot(usual, flagged(_PASSING)) * seen, flagged(_LASTING), unseen, under_snow)
+        return cls(errors, seconds, np.hypot(usual, passing) * seen, lasting, unseen, under_snow)
 
     def about(self, means: FloatArray, starts: IntArray, lengths: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The bounds of the mean values of some intervals [W/m²], which are whole hours long and do not overlap.

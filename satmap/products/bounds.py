@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ..models.uncertainty import DEVIATIONS, Doubt, Errors, errors_of
+from ..models.uncertainty import Doubt, Errors, errors_of, long_term_bias
 from ..sun import SOLAR_CONSTANT
 from ..times import HOUR, to_seconds
 from .frequency import interval_hours
@@ -44,14 +44,9 @@ def bounds(
     return pd.DataFrame(columns, frame.index)
 
 
-def model_bias(hours: pd.DataFrame, lat: float, lon: float, two_sky: bool) -> dict[str, float]:
+def model_bias(hours: pd.DataFrame, two_sky: bool) -> dict[str, float]:
     """The standard uncertainty of a long record's mean ``ghi`` and ``dni`` [%], with what its flags add."""
-    percent = {}
-    for name in ("ghi", "dni"):
-        errors = errors_of(name, two_sky)
-        flagged = Doubt.of(hours, name, lat, lon, errors).lasting.sum() / max(hours[name].sum(), 1) / DEVIATIONS
-        percent[name] = round(100 * float(np.hypot(errors.bias, flagged)), 1)
-    return percent
+    return {name: round(100 * long_term_bias(hours, name, errors_of(name, two_sky)), 1) for name in ("ghi", "dni")}
 
 
 def interval(

@@ -54,7 +54,7 @@ def point_summary(
     point = describe_point(store, lat, lon)
     hourly = whole_record(store, lat, lon, model)
     cell = point["cell"]
-    bias = model_bias(hourly, cell["lat"], cell["lon"], runs_two_sky(store, model))
+    bias = model_bias(hourly, runs_two_sky(store, model))
     figures = summarise(hourly, cell["lat"], cell["lon"], ghi_uncertainty, dni_uncertainty, bias)
     figures["meta"] = point | {"model": model} | figures["meta"]
     figures["warnings"][:0] = [SIMULATED] * store.simulated + may_change(store, store.months) + doubts(hourly)

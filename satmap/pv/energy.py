@@ -162,7 +162,7 @@ def plant_yield(record: Record, plant: Plant, *, uncertainty: float = 0.0) -> Yi
     warnings += partly_seen(months["coverage"].to_numpy(), "months")
     hourly = run.drop(columns=_STAGES).assign(**air).tz_convert("UTC")
     stages = run[[*_STAGES, "ac_power"]].sum() / 1000
-    bias = None if record.two_sky is None else model_bias(record.data, place.lat, place.lon, record.two_sky)["ghi"]
+    bias = None if record.two_sky is None else model_bias(record.data, record.two_sky)["ghi"]
     uncertainty = max(uncertainty, round(math.hypot(bias or 0, PLANT_UNCERTAINTY), 1))
     return Yield(plant, best, record, weather, hourly, months, stages, uncertainty, bias, notes, warnings)
 

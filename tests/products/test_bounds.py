@@ -46,9 +46,9 @@ def test_what_may_be_snow_reaches_up_to_the_clear_sky(clear):
 def test_longer_periods_keep_the_errors_that_do_not_cancel(clear):
     hours = clear.assign(ghi=0.7 * clear.ghi, dni=0.4 * clear.dni)
     hour, day, month, year = (widths(hours, freq).median() for freq in ("1h", "1d", "1mo", "1y"))
-    bias = model_bias(hours, *PLACE, True)["ghi"] / 100
+    bias = model_bias(hours, True)["ghi"] / 100
     assert hour > 2 * day > 2 * month > 2 * year and year == pytest.approx(1.28 * bias, rel=0.05)
-    assert model_bias(hours.assign(quality=int(Quality.BRIGHT_GROUND)), *PLACE, True)["ghi"] > 500 * bias
+    assert model_bias(hours.assign(quality=int(Quality.BRIGHT_GROUND)), True)["ghi"] > 500 * bias
     unseen = hours.assign(ghi=hours.ghi.mask(hours.index.day > 20))
     assert widths(unseen, "1mo").median() > 1.3 * month
 
