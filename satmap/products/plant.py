@@ -110,7 +110,7 @@ def run_plant(
     """Run a plant on mean ``ghi``, ``dni``, ``dhi``, ``temp_air`` and ``wind_speed`` over `interval` seconds."""
     light = Sunlight.of(rows, lat, lon, interval)
     columns = convert(light, rows["temp_air"].to_numpy(float), rows["wind_speed"].to_numpy(float), plant, horizon)
-    return pd.DataFrame(columns, index=rows.index)
+    return pd.DataFrame(columns, rows.index, copy=False)
 
 
 def convert(

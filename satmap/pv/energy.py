@@ -84,8 +84,7 @@ class Yield:
                 for label, span in HORIZONS.items()
             }
 
-        seen = self.hourly["ac_power"].notna()
-        first, last = to_seconds(self.hourly.index[seen & (self.hourly["poa_global"] > 0)][[0, -1]])
+        first, last = to_seconds(self.record.data.index)[self.record.data["ghi"] > 0][[0, -1]]
         lost = 100 * (1 - self.stages.shift(-1) / self.stages.where(self.stages > 0)).iloc[:-1].fillna(0)
         short = f"Complete calendar years: {len(years)}. Long-term figures call for {ADVISED_YEARS} or more."
         return {
@@ -99,7 +98,7 @@ class Yield:
                 "start": iso(first),
                 "end": iso(last + HOUR),
                 "kwh": _plain(self.stages.iloc[-1]),
-                "hours_missing": int((~seen).sum()),
+                "hours_missing": int(self.hourly["ac_power"].isna().sum()),
             },
             "monthly": {
                 "month": DAYS_IN_MONTH.index.tolist(),
@@ -161,8 +160,8 @@ def plant_yield(record: Record, plant: Plant, *, uncertainty: float = 0.0) -> Yi
     warnings = [SIMULATED] * record.simulated + weather.notes + record.warnings + warnings
     warnings += partly_seen(months["coverage"].to_numpy(), "months")
     hourly = run.drop(columns=_STAGES).assign(**air).tz_convert("UTC")
-    stages = run[[*_STAGES, "ac_power"]].sum() / 1000
     bias = None if record.two_sky is None else model_bias(record.data, record.two_sky)["ghi"]
+    stages = pd.Series({name: np.nansum(run[name].to_numpy()) / 1000 for name in (*_STAGES, "ac_power")})
     uncertainty = max(uncertainty, round(math.hypot(bias or 0, PLANT_UNCERTAINTY), 1))
     return Yield(plant, best, record, weather, hourly, months, stages, uncertainty, bias, notes, warnings)
 

@@ -105,7 +105,7 @@ def whole_months(record: Record) -> tuple[pd.DataFrame, pd.DataFrame]:
 def month_hours(record: Record) -> pd.DataFrame:
     """The data of `whole_months`."""
     index = record.data.index
-    if not isinstance(index, pd.DatetimeIndex) or index.tz is None or not index.is_unique:
+    if not isinstance(index, pd.DatetimeIndex) or index.tz is None or not np.diff(np.sort(index.asi8)).all():
         raise InputError("the record needs an index of distinct times with a time zone")
     data, seconds, offset = record.data, to_seconds(index), record.location.utc_offset * HOUR
     if (seconds % HOUR).any():

@@ -46,7 +46,7 @@ def store_record(
     """
     cell = describe_point(store, lat, lon)["cell"]
     data = whole_record(store, lat, lon, model)
-    bridged = (data["quality"] & int(Quality.GAP_INTERPOLATED) > 0) * int(Origin.INTERPOLATED)
+    bridged = (data["quality"] & int(Quality.GAP_INTERPOLATED) > 0) * np.int8(Origin.INTERPOLATED)
     origin, warnings = pd.DataFrame(dict.fromkeys(IRRADIANCE, bridged)), [UPDATING] * store.updating + doubts(data)
     horizon, notes = horizon_at(terrain, lat, lon)
     location = Location(cell["lat"], cell["lon"], site_altitude(horizon, cell["altitude"]))
@@ -111,13 +111,15 @@ def _joined(record: Record, weather: Weather) -> Record:
     own = record.data.drop(columns=list(WEATHER), errors="ignore")
     seconds, (start, end) = to_seconds(own.index), _local_span(record)
     beyond = np.append(np.arange(start, seconds.min(), HOUR), np.arange(seconds.max() + HOUR, end, HOUR))
-    if (beyond := beyond[np.isin(beyond, to_seconds(weather.data.index))]).size:
+    given = to_seconds(weather.data.index)
+    if (beyond := beyond[[hour in given for hour in beyond]]).size:
         blank = pd.DataFrame(np.nan, to_index(beyond).tz_convert(own.index.tz), own.columns)
         if "quality" in own:
             blank["quality"] = np.zeros(len(blank), own["quality"].dtype)
         own = pd.concat([blank[beyond < seconds.min()], own, blank[beyond > seconds.max()]])
     source = f"{record.source} with weather from {weather.source}"
-    data = own.join(weather.data.dropna(axis=1, how="all"))
+    aligned = weather.data if np.array_equal(given, to_seconds(own.index)) else weather.data.reindex(own.index)
+    data = pd.concat([own, aligned.dropna(axis=1, how="all").set_axis(own.index)], axis=1)
     return replace(record, data=data, source=source, weather_source=weather.source)
 
 

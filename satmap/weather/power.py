@@ -20,7 +20,7 @@ from pvlib.atmosphere import rh_from_tdew
 
 from ..arrays import FloatArray, IntArray
 from ..grid import check_point
-from ..services import GarbledError, Reply, Service
+from ..services import GarbledError, Reply, Service, ServiceError
 from ..times import DAY, HOUR, date_text, month_of, month_start, now, to_index
 from .source import Weather
 from .variables import WEATHER
@@ -32,6 +32,8 @@ _CELL = 0.5, 0.625
 _FIRST = month_start((2001 - 1970) * 12)
 _SETTLED = 120 * DAY
 """Hours older than this are in every sound reply."""
+_LAG = 7 * DAY
+"""Hours younger than this may not be there in any case, so a failure to get them alone is no error."""
 _ASK_AGAIN = HOUR
 """How long a running server goes without asking again for hours that POWER lacked."""
 # Our name: POWER's name and unit, the factor to our unit, and the values that the Earth's weather can have.
@@ -98,10 +100,14 @@ class Power:
                 end = min(month_start(month_of(lacking[-1]) + 1), now() // DAY * DAY)
                 if not kept or time.monotonic() > self._asked.get((cell, start, end), -np.inf):
                     span = slice((start - first) // HOUR, (end - first) // HOUR)
-                    fetched, height = self._fetch(lat, lon, start, end)
-                    values[span] = np.where(np.isnan(fetched), values[span], fetched)
-                    self.service.keep(name, {"values": values, "height": np.array(height)})
-                    if np.isnan(fetched).any():
+                    try:
+                        fetched, height = self._fetch(lat, lon, start, end)
+                        values[span] = np.where(np.isnan(fetched), values[span], fetched)
+                        self.service.keep(name, {"values": values, "height": np.array(height)})
+                    except ServiceError:
+                        if not kept or lacking[0] < now() - _LAG:
+                            raise
+                    if np.isnan(values[span]).any():
                         self._asked[cell, start, end] = time.monotonic() + _ASK_AGAIN
         return values[rows], height
 

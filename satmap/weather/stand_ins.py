@@ -11,6 +11,7 @@ STAND_INS = "20 C air, 2 m/s wind from the north, 60 % humidity and the standard
 """In ASCII, for files' headers."""
 
 _CONSTANTS = {"temp_air": 20.0, "wind_speed": 2.0, "wind_direction": 0.0, "relative_humidity": 60.0}
+_EFFECT = "A yield may be a few per cent off; in a cold climate it is 6 % low."
 _LONGEST_BRIDGE = 6
 """Rows."""
 _TOLERATED = 0.02
@@ -27,11 +28,14 @@ def complete_weather(frame: pd.DataFrame, altitude: float, source: str | None = 
 
     data = frame.reindex(columns=list(WEATHER)).astype(float)
     constants, missing = _CONSTANTS | {"pressure": float(alt2pres(altitude))}, data.isna().to_numpy()
+    # A file that was written with stand-ins must not come back as data.
+    flat = len(data) > 168 and (air := data["temp_air"].min()) == data["temp_air"].max()
+    notes = [f"STAND-IN WEATHER: the air is at {air:g} C in every hour."] if flat else []
     if not missing.any():
-        return Weather(data, source or "the record")
+        return Weather(data, source or "the record", notes, bool(flat))
     if missing.all():
         constants["temp_dew"] = tdew_from_rh(constants["temp_air"], constants["relative_humidity"])
-        note = f"STAND-IN WEATHER: there is no weather, so every hour has {STAND_INS}. A yield may be off by some 5 %."
+        note = f"STAND-IN WEATHER: there is no weather, so every hour has {STAND_INS}. {_EFFECT}"
         return Weather(data.assign(**constants), "stand-ins", [note], stand_ins=True)
 
     humidity = np.minimum(rh_from_tdew(data["temp_air"], data["temp_dew"]), 100)
@@ -50,7 +54,7 @@ def complete_weather(frame: pd.DataFrame, altitude: float, source: str | None = 
     dew = tdew_from_rh(data["temp_air"], np.maximum(data["relative_humidity"], 1))
     data["temp_dew"] = data["temp_dew"].fillna(dew)
     weighty = any(usual.get(name, 0) + constant[name] > _TOLERATED * len(data) for name in ("temp_air", "wind_speed"))
-    notes = [
+    notes += [
         f"{'STAND-IN WEATHER' if weighty else 'Missing weather'}: {_shares(counts, len(data))} {remedy}."
         for counts, remedy in (
             (usual, "is the month's mean at that time of day"),
@@ -58,7 +62,7 @@ def complete_weather(frame: pd.DataFrame, altitude: float, source: str | None = 
         )
         if any(counts.values())
     ]
-    return Weather(data, source or "the record", notes, weighty)
+    return Weather(data, source or "the record", notes, bool(weighty or flat))
 
 
 def _bridged(values: pd.Series) -> pd.Series:

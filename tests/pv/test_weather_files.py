@@ -14,7 +14,7 @@ from satmap.tables import read_table
 from satmap.tmy import Location, Record, store_record, typical_year, with_weather
 from satmap.tmy.simulators import sky_infrared
 from satmap.tmy.weather_files import typical_file, whole_years, year_file
-from satmap.weather import open_weather
+from satmap.weather import complete_weather, open_weather
 from tests.products.conftest import LAT, LON
 from tests.services import made_up_weather
 
@@ -44,6 +44,7 @@ def test_sam_and_pvlib_get_our_yield_from_a_leap_years_file(records, tmp_path, k
     assert by_sam(path, tilt=30, azimuth=0) == pytest.approx(ours.describe()["annual_kwh"], rel=0.03)
     assert by_pvlib(path, pvsystem.FixedMount(30, 0)) == pytest.approx(ours.describe()["annual_kwh"], rel=0.03)
     told = file.stand_ins, "stand-in" in file.name, "STAND-IN" in file.text[:400], "20 C air" in " ".join(file.warnings)
+    assert complete_weather(read_table(path).data, 0).stand_ins == file.stand_ins
     assert set(told) == {kind == "stand-ins"}
 
 

@@ -1,5 +1,7 @@
 """Against geometry worked by hand, and against GRASS."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 import rasterio
@@ -10,7 +12,7 @@ from rasterio.merge import merge
 from satmap.errors import InputError, NotCoveredError
 from satmap.services import ServiceError
 from satmap.terrain import open_terrain
-from tests.services import in_use, serving_dem
+from tests.services import in_use, made_up_heights, serving_dem
 
 # GRASS 8.2.1, `r.horizon -d -c step=5` on the same heights: every 15° from north, negative angles as zero.
 GRASS_AT_THE_CORNER = (
@@ -102,6 +104,13 @@ def test_a_slope_is_smooth_where_columns_thin_out_and_at_the_date_line(dem, lat,
     assert horizon.altitude == pytest.approx(2000, abs=0.1)
     expected = np.degrees(np.arctan(0.1 * np.cos(np.radians(horizon.azimuth)))).clip(0)
     np.testing.assert_allclose(horizon.elevation, expected, atol=0.05)
+
+
+def test_threads_share_a_terrain(dem):
+    with dem(), ThreadPoolExecutor(3) as pool:
+        terrain, lats = open_terrain("copernicus"), np.array([-34.4, -34.5, -34.6])
+        heights = [horizon.altitude for horizon in pool.map(terrain.horizon, lats, [-57.5] * 3)]
+    np.testing.assert_allclose(heights, made_up_heights(lats, -57.5), atol=0.01)
 
 
 def test_far_tiles_are_read_from_their_overviews(dem):

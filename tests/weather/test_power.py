@@ -152,3 +152,11 @@ def test_bad_settings(power, monkeypatch, name, value):
     monkeypatch.setenv(name, value)
     with pytest.raises(InputError, match=name):
         open_weather("power")
+
+
+def test_a_kept_record_serves_offline_without_its_last_days(power, monkeypatch):
+    monkeypatch.setattr("satmap.weather.power.now", lambda: parse_time("2020-03-05", "now"))
+    power.last = "2020-03-02"
+    first = ask().data
+    power.fault = "error"
+    pd.testing.assert_frame_equal(ask().data, first)
