@@ -64,7 +64,8 @@ def test_low_sun_beats_the_published_cim_at_both_sites(satmap_cli, data, yuto, t
     rock = (data / "sites" / "desert-rock-2019-goes16.csv", "--satellite", "goes16", *DESERT_ROCK)
     rock_ground = ("--ground", data / "sites" / "desert-rock-2019-ground-daily.csv", "--ground-tz", "UTC-8")
     files = [tmp_path / "published.csv", tmp_path / "low-sun.csv"]
-    for (reflectance, ground), period, n, limit in ((yuto, "hour", 300, 16.5), ((rock, rock_ground), "day", 85, 8)):
+    # Desert Rock lacks 18 to 22 January, whose images have a wrong gain and are rejected.
+    for (reflectance, ground), period, n, limit in ((yuto, "hour", 300, 16.5), ((rock, rock_ground), "day", 84, 8)):
         for file in files:
             satmap_cli("estimate", *reflectance, "--coefficients", file.stem, "-o", file)
         scores = overall(satmap_cli("validate", *files, *ground, *reflectance[3:], "--json")).loc[period]
