@@ -139,8 +139,8 @@ def _mend_day(cubes: Cubes, sources: list[Source], day: int, faults: list[Fault]
         _write_timeline(cubes, day, used)
         return ""
     if used:
-        bands = {VISIBLE, *(_BANDS.get(shard.name) for shard in shards)}
-        used = [entry for entry in used if entry.band in bands]
+        needed = {VISIBLE, *(_BANDS.get(shard.name) for shard in shards)}
+        used = [entry for entry in used if entry.band in needed]
         slots = {entry.start // SLOT * SLOT for entry in used}
     elif any(shard.name in _TIMELINE for shard in shards):
         slots = set()

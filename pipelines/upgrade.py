@@ -3,17 +3,34 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from satmap.arrays import IntArray
+from satmap.grid import Window
 from satmap.store import checksums, ledger
 from satmap.store.cubes import Cubes
 from satmap.store.faults import Survey
 from satmap.store.hierarchy import coordinate_chunks
 from satmap.store.holdings import ALWAYS, Shard, holdings
-from satmap.store.layout import FORMAT_VERSION
+from satmap.store.layout import FORMAT_VERSION, GROUPS, VARIABLES
 from satmap.store.root import Root
 from satmap.store.storage import Storage
 
 from .products import Products
 from .runner import Runner
+
+
+class _Checking(Cubes):
+    """Keeps a stored value that the new one confirms to the last digit, which another processor may round otherwise."""
+
+    def write_packed(self, group: str, start: int, window: Window | tuple[()], variables: dict[str, IntArray]) -> None:
+        kept, layout = dict(variables), GROUPS[group]
+        for name, counts in variables.items():
+            if VARIABLES[group][name].scale is not None:
+                end = layout.instant(layout.index(start) + len(counts))
+                stored = self.read_packed(group, [name], start, end, window)[name]
+                kept[name] = np.where(abs(stored.astype(np.int64) - counts) <= 1, stored, counts)
+        super().write_packed(group, start, window, kept)
 
 
 def upgrade_store(storage: Storage, root: Root, runner: Runner) -> Root:
@@ -44,7 +61,7 @@ def upgrade_store(storage: Storage, root: Root, runner: Runner) -> Root:
 
     root = replace(root, upgrading=False, held=root.held | scans)
     root.write(storage)
-    products = Products(Cubes.of(storage, root), root, runner)
+    products = Products(_Checking.of(storage, root), root, runner)
     products.update()
     return products.root
 

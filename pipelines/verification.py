@@ -13,7 +13,6 @@ from satmap.store.layout import FORMAT_VERSION
 from satmap.store.lock import writing
 from satmap.store.root import ROOT_KEY, Root
 from satmap.store.storage import Storage
-from satmap.times import month_text
 
 from .mending import mend, root_from_arrays
 from .runner import Runner
@@ -84,8 +83,7 @@ def _put_right(
             verdict.notes += notes
     if upgrade and not verdict.left and (root.version < FORMAT_VERSION or root.upgrading):
         root = upgrade_store(storage, root, runner)
-        months = f"{month_text(min(root.months))} to {month_text(max(root.months))}" if root.months else "no month"
-        verdict.notes.append(f"upgraded to format {root.version}; {months} recomputed from the stored reflectance")
+        verdict.notes.append(f"upgraded to format {root.version}, with all else checked against the stored reflectance")
     return root
 
 

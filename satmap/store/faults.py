@@ -122,7 +122,8 @@ def ledger_faults(cubes: Cubes, root: Root) -> list[Fault]:
     for month in root.months:
         key, record = ledger.atmosphere_key(month), products.get(f"atmosphere/{month_text(month)}")
         try:
-            sound = ledger.digest(ledger.read_atmosphere(storage, month)) == (record or {}).get("inputs") or not record
+            content = ledger.read_atmosphere(storage, month)
+            sound = storage.version > 1 or record is None or record["inputs"] == ledger.digest(content)
         except DamagedStoreError:
             sound = False
         faults += [] if sound else [Fault(key, MISSING if storage.absent([key]) else DAMAGED)]

@@ -123,7 +123,7 @@ def holdings(storage: Storage, grid: Grid, months: Mapping[int, "MonthRecord"], 
         for name in VARIABLES[group]:
             path, kept = f"{group}/{name}", times
             if name not in ALWAYS[group]:
-                whole = Inventory.take(storage, grid, group, name).present.all(axis=(1, 2))
+                whole = np.asarray(Inventory.take(storage, grid, group, name).present.all(axis=(1, 2)))
                 for first, end in before.get(path, ()):
                     whole[first:end] = True
                 kept = [time for time in times if whole[time]]
@@ -146,7 +146,7 @@ def implied(grid: Grid, months: Mapping[int, "MonthRecord"]) -> Held:
         ("monthly", (*_MODELLED, *_CLEAR), seen),
         ("monthly", ("coverage",), months),
     )
-    held = {}
+    held: Held = {}
     for group, names, when in sure:
         held |= dict.fromkeys((f"{group}/{name}" for name in names), _runs(_times(group, when)))
     return held

@@ -155,7 +155,7 @@ class Root:
         other programs added is kept, unless all is written `afresh`.
         """
         before, copy = (None, None) if afresh else storage.get_many([ROOT_KEY, COPY_KEY])
-        document = storage.parse(ROOT_KEY, before) if before else {"zarr_format": 3, "node_type": "group"}
+        document: Document = storage.parse(ROOT_KEY, before) if before else {"zarr_format": 3, "node_type": "group"}
         nodes = document.get("consolidated_metadata", {}).get("metadata", {})
         wanted = self.documents()
         changed = {
@@ -169,10 +169,10 @@ class Root:
         record = storage.parse(ROOT_KEY, dumps(self._record()))
         sealed = record | {"checksum": {"of": " ".join(sorted(record)), "digest": digest(record)}}
         document["attributes"] = document.get("attributes", {}) | (sealed if self.version > 1 else record)
-        if dumps(document) != before:
-            storage.put(ROOT_KEY, dumps(document))
         if dumps({"attributes": sealed}) != copy:
             storage.put(COPY_KEY, dumps({"attributes": sealed}))
+        if dumps(document) != before:
+            storage.put(ROOT_KEY, dumps(document))
 
     def _record(self) -> dict[str, Any]:
         return CONVENTIONS | {

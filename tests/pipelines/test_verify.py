@@ -58,6 +58,7 @@ def forget_the_imagery(store):
 
 def test_no_flipped_bit_or_zeroed_sector_is_read_as_a_value(store):
     draw, opened = random.Random(10), Store.open(store)
+    datasets = {group: plain(store, group) for group in GROUPS}
     for trial in range(200):
         group = list(GROUPS)[trial % 4]
         file = draw.choice(sorted(file for file in (store / group).glob("*/c/**/*") if file.is_file()))
@@ -68,24 +69,15 @@ def test_no_flipped_bit_or_zeroed_sector_is_read_as_a_value(store):
         file.write_bytes(flipped(whole, at, draw.randrange(8)) if trial % 8 < 4 else sector[: len(whole)])
         if name in ("time", "lat", "lon"):
             with pytest.raises(ValueError, match="checksum"):
-                zarr.open_array(store / group / name)[:]
+                plain(store, group)
         else:
             shard = Shard(group, name, *map(int, index))
             times = slice(*map(GROUPS[group].index, shard.period))
             with pytest.raises(DamagedStoreError, match=f"{shard.key} is cut short or altered. Run satmap verify"):
                 opened.cubes.read_packed(group, [name], *shard.period)
             with pytest.raises(ValueError, match="checksum"):
-                zarr.open_array(store / group / name)[times]
+                datasets[group][name][times].load()
         file.write_bytes(whole)
-
-
-def test_plain_xarray_enforces_the_checksums(store):
-    flip(store / HOURS)
-    with pytest.raises(ValueError, match="checksum"):
-        plain(store, "irradiance").ghi.sel(time="2024-02-01").load()
-    flip(store / "monthly/lat/c/0")
-    with pytest.raises(ValueError, match="checksum"):
-        plain(store, "monthly")
 
 
 def test_a_lost_shard_is_an_error_to_every_reader(store, satmap_cli):

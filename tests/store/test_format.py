@@ -18,7 +18,9 @@ import satmap
 from satmap.errors import DamagedStoreError, StoreError
 from satmap.models.quality import Quality
 from satmap.pipelines import backfill, verify
+from satmap.store.cubes import Cubes
 from satmap.store.layout import VARIABLES
+from satmap.store.lock import writing
 from satmap.store.storage import Storage
 
 JANUARY = slice("2024-01-20", "2024-01-31")
@@ -128,10 +130,10 @@ def test_its_lost_and_cut_shards_are_found_and_mended(store, as_written):
         satmap.point_series(store, LAT, LON)
     verdict = verify(store, repair=True)
     assert len(verdict.found) == 2 and not verdict.left
-    assert_as_written(store, as_written)
+    assert_as_written(store, as_written, 1.01)  # another processor may round the other way
 
 
-@pytest.mark.parametrize("writes_before_a_kill", [1, 8, 55])
+@pytest.mark.parametrize("writes_before_a_kill", [1, 8, 30])
 def test_an_upgrade_keeps_every_value_though_it_is_stopped(store, as_written, monkeypatch, writes_before_a_kill):
     put_many, writes = Storage.put_many, count()
 
@@ -153,6 +155,17 @@ def test_an_upgrade_keeps_every_value_though_it_is_stopped(store, as_written, mo
         xr.open_zarr(store, group="reflectance", chunks=None).reflectance_factor.sel(time=JANUARY).load()
 
 
+def test_an_upgrade_does_not_seal_a_wrong_value_in(store, as_written):
+    opened = satmap.Store.open(store)
+    with writing(opened.cubes.storage) as storage:
+        noon = opened.span[0] + 15 * 3600
+        Cubes.of(storage, opened.root).write(
+            "irradiance", noon, opened.grid.window(), {"ghi": np.full((1, 2, 2), 1909)}
+        )
+    assert not verify(store, upgrade=True).found
+    assert_as_written(store, as_written)
+
+
 def test_a_root_with_no_copy_is_given_up_only_when_asked(store, as_written):
     grid = satmap.Store.open(store).grid
     (store / "zarr.json").unlink()
@@ -162,10 +175,9 @@ def test_a_root_with_no_copy_is_given_up_only_when_asked(store, as_written):
     assert satmap.Store.open(store).grid == grid and satmap.open(store).ghi.max() > 500
 
 
-def assert_as_written(store, as_written):
-    """What is computed again, on another processor, may round the other way."""
+def assert_as_written(store, as_written, last_digits=0):
     for group, written in as_written.items():
         now = xr.open_zarr(store, group=group, chunks=None).sel(time="2024-01")
         for name in written.data_vars:
-            rounding = 1.01 * written[name].encoding.get("scale_factor", 0) * (group != "reflectance")
+            rounding = last_digits * written[name].encoding.get("scale_factor", 0) * (group != "reflectance")
             np.testing.assert_allclose(now[name], written[name].sel(time="2024-01"), 0, rounding, err_msg=name)
