@@ -1,6 +1,8 @@
 """The tasks after ingest. Each writes one tile, of which it is the only writer."""
 
 from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -46,16 +48,20 @@ def irradiance(
     """Run the models. Each period is a start, an end and whether it is provisional, within a month and one shard."""
     shape, (row, column) = cubes.grid.part(tile).shape, ((part.start + part.stop) // 2 for part in tile)
     middle = slice(row, row + 1), slice(column, column + 1)
-    for start, end, provisional in periods:
+
+    def hours(start: int, end: int, provisional: bool) -> dict[str, IntArray]:
         # The infrared doubles the memory that a cell takes. The values are the same however the tile is cut.
-        heavy = (
-            settings.uses_infrared and cubes.infrared(cubes.timeline(start - INFRARED_REACH, end), middle) is not None
-        )
-        hours = [
-            packed_hours(cubes.chain(month_of(start), start, end, part, settings, fitted, provisional), start, end)
-            for part in (_strips(tile) if heavy else [tile])
-        ]
-        cubes.write_packed("irradiance", start, tile, _joined(hours, shape))
+        timeline = cubes.timeline(start - INFRARED_REACH, end)
+        parts = _strips(tile) if settings.uses_infrared and cubes.infrared(timeline, middle) is not None else [tile]
+        chain = partial(cubes.chain, month_of(start), start, end)
+        return _joined([packed_hours(chain(part, settings, fitted, provisional), start, end) for part in parts], shape)
+
+    # Periods that touch are written at once: a second write would have to read the shard back.
+    touching = all(earlier[1] == later[0] for earlier, later in pairwise(periods))
+    for run in [periods] if touching else [[period] for period in periods]:
+        pieces = [hours(*period) for period in run]
+        whole = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        cubes.write_packed("irradiance", run[0][0], tile, whole)
     return 0.0
 
 

@@ -33,6 +33,8 @@ FORESIGHT = _BEFORE_SEEN + _STILL_SPELL + NEIGHBOURS
 _WARM_INDEX, _COLD_INDEX = 0.2, 0.6
 """The least snow index at `_WARM` and at `_COLD`: the colder a scene, the more surely a cloud in it would be ice."""
 _WARM, _COLD, _COLDEST = 265.0, 240.0, 230.0
+_UNMISTAKABLE = 0.25
+"""With this much to spare in its index, one glimpse between clouds is enough."""
 _DARK = 30.0
 """At 1.6 µm. Water cloud that hides the ground is brighter."""
 _BRIGHT = 28.0
@@ -80,7 +82,7 @@ def _cover(seconds: IntArray, red: FloatArray, short: FloatArray, kelvin: FloatA
     if not snow.any():
         return None
     steady = (roughness(seconds, red) < _STEADY) & (roughness(seconds, kelvin) < _STEADY_KELVIN)
-    snow &= steady
+    snow &= steady | looks_like_snow(red, short, kelvin, cz, _UNMISTAKABLE)
     # Soil and plants are brighter at 1.6 µm than in the red, which no cloud is by much; towns and water are dark.
     bare = steady & ((short > 1.25 * red) | (red < 20))
     last, coming = latest(snow), soonest(snow)
@@ -102,10 +104,12 @@ def _cover(seconds: IntArray, red: FloatArray, short: FloatArray, kelvin: FloatA
     )
 
 
-def looks_like_snow(red: FloatArray, short: FloatArray, kelvin: FloatArray, cos_zenith: FloatArray) -> BoolArray:
+def looks_like_snow(
+    red: FloatArray, short: FloatArray, kelvin: FloatArray, cos_zenith: FloatArray, margin: float = 0.0
+) -> BoolArray:
     """Bright at 0.64 µm, dark at 1.6 µm (`short`), and too warm at 10.3 µm to be ice cloud."""
     coldness = np.clip((_WARM - kelvin) / (_WARM - _COLD), 0, 1)
-    least_index = _WARM_INDEX + coldness * (_COLD_INDEX - _WARM_INDEX)
+    least_index = margin + _WARM_INDEX + coldness * (_COLD_INDEX - _WARM_INDEX)
     # The air alone, over dark water, has a high index: it scatters red light, and the more under a low sun.
     least_difference = np.maximum(least_index * (red + short), 8 + 2.5 / cos_zenith)
     return (red - short > least_difference) & (red > _BRIGHT) & (short < _DARK) & (kelvin > _COLDEST)

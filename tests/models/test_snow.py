@@ -61,6 +61,13 @@ def test_snow_lies_a_week_under_cloud_and_brightens_its_diffuse_light(cloud):
     assert days.k[12] > 1.2 * days.k[19]
 
 
+def test_one_glimpse_of_fresh_snow_is_enough_but_not_of_what_could_be_cloud():
+    for glimpse, days in (SNOW, [10, 11, 12]), ((50, 28, 266), []):
+        table = series((10, 12, WATER_CLOUD))
+        table.loc["2024-01-10 17:05"] = series((10, 10, glimpse)).loc["2024-01-10 17:05"]
+        assert flagged(noons(table), Quality.SNOW) == days
+
+
 def test_snow_is_remembered_across_the_end_of_a_month():
     table = series((24, 24, SNOW), (25, 30, WATER_CLOUD))
     hours = run_site(table.shift(5, "D"), LAT, LON, satellite="goes16").series()
