@@ -40,4 +40,4 @@ def command(
         f"The horizon reaches {horizon.elevation[top]:.1f} degrees at azimuth {horizon.azimuth[top]:.0f}, "
         f"and hides {1 - horizon.open_sky(0, 0)[0]:.1%} of the sky's light from level ground."
     )
-    print_notes([*facts, *horizon.notes, *filter(None, [horizon.credit, output and f"Wrote {output}"])])
+    print_notes([*facts, *horizon.notes, horizon.credit, f"Wrote {output}" if output else ""])

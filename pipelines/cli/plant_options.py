@@ -50,7 +50,7 @@ def named_files(*names: list[str] | None) -> list[Path]:
 
 def print_notes(notes: Iterable[str]) -> None:
     """On standard error, without the characters of a file's name that would steer a terminal."""
-    for note in notes:
+    for note in filter(None, notes):
         print("".join(each if each.isprintable() else "?" for each in note), file=sys.stderr)
 
 

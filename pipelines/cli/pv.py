@@ -13,6 +13,7 @@ from satmap.files import check_outputs, write_csv
 from satmap.pv import Plant, Yield, best_orientation, plant_yield
 from satmap.tables import ReadOptions
 from satmap.terrain import open_terrain
+from satmap.terrain.source import site_altitude
 from satmap.tmy import station_record, store_record
 from satmap.tmy.sources import weather_from
 from satmap.weather import open_weather
@@ -59,14 +60,14 @@ def command(
         check_outside(output, [*sources, *(weather or [])])
     air, ground = open_weather(weather, weather_options), open_terrain(terrain)
     if store and lat is not None and lon is not None:
-        horizon = ground and ground.horizon(lat, lon)
+        horizon = ground.horizon(lat, lon) if ground else None
         record = store_record(
             store, lat, lon, model or "cim", weather=air, terrain=horizon, years=(first_year, last_year)
         )
     else:
         record = station_record(*read_station(files, options, lat, lon)).between(first_year, last_year)
-        if horizon := ground and ground.horizon(record.location.lat, record.location.lon):
-            place = record.location if horizon.altitude is None else replace(record.location, altitude=horizon.altitude)
+        if horizon := ground.horizon(record.location.lat, record.location.lon) if ground else None:
+            place = replace(record.location, altitude=site_altitude(horizon, record.location.altitude))
             record = replace(record, location=place, horizon=horizon, notes=record.notes + list(horizon.notes))
         record = weather_from(record, air) if air else record
     if air and not record.weather_source:
@@ -78,7 +79,7 @@ def command(
     if output:
         write_csv(result.hourly, output, decimals=2, simulated=record.simulated)
     print(json_text.dumps(figures, indent=2) if json else "\n".join(_lines(figures)))
-    print_notes([*figures["notes"], *filter(None, [air and air.credit, horizon and horizon.credit])])
+    print_notes([*figures["notes"], *(source.credit for source in (air, horizon) if source)])
     print_warnings(figures["warnings"])
 
 

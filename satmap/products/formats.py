@@ -18,7 +18,7 @@ _CLOCKS = np.array([b"T%02d:%02d:00" % divmod(minute, 60) for minute in range(DA
 
 def series_json(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
     """``{"meta": ..., "data": {"time": [...], "ghi": [...]}}``, with null where missing."""
-    columns = [b'"time":[', _labels(frame.index, b'"', b'",').view(np.uint8)[:-1].data, b"]"]
+    columns: list[Any] = [b'"time":[', _labels(frame.index, b'"', b'",').view(np.uint8)[:-1].data, b"]"]
     for name in frame:
         columns += [b",", orjson.dumps(name), b":", _numbers(frame[name])]
     return b"".join([b'{"meta":', orjson.dumps(meta, option=orjson.OPT_SERIALIZE_NUMPY), b',"data":{', *columns, b"}}"])
@@ -102,7 +102,7 @@ def _labels(times: pd.DatetimeIndex, before: bytes = b"", after: bytes = b"") ->
         return np.empty(0, "S1")
     seconds = to_seconds(times)
     if str(times.tz) == "UTC":
-        wall, zones, zone_of = seconds, [b"Z"], 0
+        wall, zones, zone_of = seconds, [b"Z"], np.zeros(1, int)
     else:
         wall = times.tz_localize(None).as_unit("s").asi8
         offsets, zone_of = np.unique((wall - seconds) // MINUTE, return_inverse=True)

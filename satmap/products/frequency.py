@@ -99,7 +99,7 @@ def period_start(instant: int, freq: str, zone: tzinfo, ahead: int = 0) -> int:
     """The start of the interval that holds an instant, or of the one `ahead` intervals later."""
     if freq in SECONDS:
         return (instant // SECONDS[freq] + ahead) * SECONDS[freq]
-    period = np.datetime64(datetime.fromtimestamp(instant, zone).date(), CALENDAR[freq]) + ahead
+    period = np.datetime64(datetime.fromtimestamp(instant, zone).date()).astype(f"datetime64[{CALENDAR[freq]}]") + ahead
     return int(period.astype("datetime64[s]").item().replace(tzinfo=zone).timestamp())
 
 

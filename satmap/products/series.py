@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..arrays import BoolArray
 from ..errors import InputError, NotCoveredError
@@ -27,13 +28,11 @@ from .request import VARIABLES as VARIABLES
 from .request import SeriesRequest
 from .variables import AIR, COMPONENTS, IRRADIANCE, NO_IMAGE, SIMULATED, stored_name, too_little_seen
 
-Degrees = float | Sequence[float] | np.ndarray | pd.Series
-
 
 def point_series(
     store: Stores,
-    lat: Degrees,
-    lon: Degrees,
+    lat: ArrayLike,
+    lon: ArrayLike,
     *,
     start: str | int | datetime | None = None,
     end: str | int | datetime | None = None,

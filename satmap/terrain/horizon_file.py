@@ -2,7 +2,9 @@
 
 import json
 import re
+import unicodedata
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ _MAX_BYTES = 1_000_000
 _WIDEST_GAP = 90.0
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _STARTS_A_ROW = re.compile(rf"({_NUMBER.pattern}|[+-]?nan|[+-]?inf|n/?a|null)([\s,;|]|$)", re.IGNORECASE)
+_SPOILT_NUMBER = re.compile(r'""|[-?]+|#[A-Z/0]+[!?]?|([a-z.]+ |[~<>] ?)[\d.,]+', re.IGNORECASE)
 _AZIMUTH = re.compile(r"(horizon.)?(az|ac[ií]mut|bearing|direc)|a$")
 _ELEVATION = re.compile(r"(horizon.)?(elev|h_hor|height|alt|angle)|horizon$")
 _FORMS = "give one elevation a line, at equal steps clockwise from north, or two columns headed azimuth,elevation"
@@ -35,7 +38,8 @@ def read_horizon(path: Path) -> Horizon:
         for pattern in (_AZIMUTH, _ELEVATION)
     ]
     if rows.shape[1] == 1 or (len(rows) == 1 and None in columns):
-        horizon = Horizon.from_elevations(rows.ravel(), path.name)
+        steps = f"{path.name} is read as {rows.size} elevations, {360 / rows.size:.4g} degrees apart from north."
+        horizon = replace(Horizon.from_elevations(rows.ravel(), path.name), notes=(steps,))
     elif None not in columns and len(header) == rows.shape[1]:
         from_south = header[columns[0] or 0] == "a" and "h_hor" in header
         horizon = _of_points(rows[:, columns[0]] + 180 * from_south, rows[:, columns[1]], path)
@@ -64,8 +68,8 @@ def _from_json(text: str, path: Path) -> tuple[list[str], FloatArray]:
 
 def _from_lines(text: str, path: Path) -> tuple[list[str], FloatArray]:
     """The last line of words before the numbers, and the numbers. Words may follow them, but not break them."""
-    lines = [re.sub("[\"'°\x1a\ufeff]", "", line.partition("#")[0]).replace("−", "-") for line in text.splitlines()]
-    lines = [line.strip().strip(",;") for line in lines]
+    written = unicodedata.normalize("NFKC", text.replace("º", "")).replace("−", "-").splitlines()
+    lines = [re.sub("[\"'°\x1a\ufeff]", "", line.partition("#")[0]).strip().strip(",;") for line in written]
     numeric = [number for number, line in enumerate(lines) if _STARTS_A_ROW.match(line)]
     if not numeric:
         raise InputError(f"{path} is neither a GeoTIFF nor a horizon; {_FORMS}")
@@ -73,13 +77,21 @@ def _from_lines(text: str, path: Path) -> tuple[list[str], FloatArray]:
     names = re.split(r"[,;|\t]+" if re.search(r"[,;|\t]", title) else r"\s+", re.sub(r"\s*[(\[].*?[)\]]", "", title))
     body = {number + 1: lines[number] for number in range(numeric[0], numeric[-1] + 1) if lines[number]}
     separator = r"\s*,\s*" if _commas_separate(list(body.values())) else r"\s*[;|]\s*|\s+"
-    rows: list[list[float]] = []
-    for number, line in body.items():
-        cells = re.split(separator, line)
-        if not all(map(_NUMBER.fullmatch, cells)) or (rows and len(cells) != len(rows[0])):
-            raise InputError(f"{path}, line {number}: {line[:40]!r} is not a row of numbers like the others; {_FORMS}")
-        rows.append([float(cell.replace(",", ".")) for cell in cells])
-    return [name.strip() for name in names], np.array(rows)
+    cells = {number: re.split(separator, line) for number, line in body.items()}
+    rows = {number: list(takewhile(_NUMBER.fullmatch, row)) for number, row in cells.items()}  # remarks may follow
+    width = max(map(len, rows.values()))
+    faulty = [number for number, row in rows.items() if len(row) < max(width, 1)]
+    if len(rows) == 1:
+        faulty += [number for number in rows if rows[number] != cells[number]]
+    elif width == 1:
+        # Elevations alone take their azimuths from their count, so one that is lost would turn all the others.
+        beside = range(max(numeric[0] - 1, 0), min(numeric[-1] + 2, len(written)))
+        faulty += [at + 1 for at in beside if _SPOILT_NUMBER.fullmatch(written[at].strip())]
+    if faulty:
+        line = written[min(faulty) - 1][:40]
+        raise InputError(f"{path}, line {min(faulty)}: {line!r} is not a row of numbers like the others; {_FORMS}")
+    numbers = [[float(cell.replace(",", ".")) for cell in row] for row in rows.values()]
+    return [name.strip() for name in names[:width]], np.array(numbers)
 
 
 def _commas_separate(lines: list[str]) -> bool:
