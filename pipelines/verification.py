@@ -18,6 +18,8 @@ from .mending import mend, root_from_arrays
 from .runner import Runner
 from .upgrade import upgrade_store
 
+_UNFINISHED = "a run is under way or was stopped, so some values may be old or missing; the same command resumes it"
+
 
 @dataclass
 class Verdict:
@@ -69,6 +71,7 @@ def verify(
             with writing(storage) as locked:
                 root, verdict = _root(locked, drop_lost)
                 root = root and _put_right(locked, root, runner, verdict, offered, drop_lost, upgrade)
+    verdict.notes += [_UNFINISHED] * bool(root and root.updating and not verdict.left)
     verdict.notes += [faults.NO_CHECKSUMS] * bool(root and root.version == 1)
     return verdict
 
@@ -78,7 +81,7 @@ def _put_right(
 ) -> Root:
     if not (upgrade and root.upgrading):
         _examine(Cubes.of(storage, root.ready(storage)), root, runner, verdict)
-        if verdict.found:
+        if verdict.found or root.updating:  # a repair that was stopped may have left a shard half made
             root, verdict.left, notes = mend(storage, root, verdict.found, runner, offered, drop)
             verdict.notes += notes
     if upgrade and not verdict.left and (root.version < FORMAT_VERSION or root.upgrading):

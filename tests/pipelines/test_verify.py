@@ -16,6 +16,7 @@ from satmap.errors import DamagedStoreError
 from satmap.grid import Grid
 from satmap.pipelines import backfill, verify
 from satmap.store import Store
+from satmap.store.cubes import Cubes
 from satmap.store.holdings import Shard
 from satmap.store.layout import GROUPS
 from satmap.store.lock import writing
@@ -155,6 +156,22 @@ def test_any_flip_in_a_record_is_found_or_changes_nothing(store, undisturbed, ke
     (store / key).unlink()
     assert not verify(store, repair=True, workers=0).left
     assert contents(store) == contents(undisturbed)
+
+
+def test_a_repair_killed_between_two_months_of_a_shard_is_finished_by_the_next(store, undisturbed, monkeypatch):
+    (store / HOURS).unlink()
+    killed, write = store.with_name("killed.zarr"), Cubes.write_packed
+
+    def copy_after_the_first(*arguments):
+        write(*arguments)
+        if not killed.exists():
+            shutil.copytree(store, killed, ignore=shutil.ignore_patterns("lock"))
+
+    monkeypatch.setattr(Cubes, "write_packed", copy_after_the_first)
+    verify(store, repair=True, workers=0)
+    assert "was stopped" in str(verify(killed))
+    verify(killed, repair=True, workers=0)
+    assert contents(killed) == contents(undisturbed)
 
 
 def test_infrared_shards_are_watched_and_read_again(tmp_path):
