@@ -61,7 +61,7 @@ def _work(sites: Sites, stop: threading.Event) -> None:
 def _watch(sites: Sites, job: Job, stop: threading.Event) -> dict[str, str]:
     """Run a job's process. Returns what to record of the job if that process recorded no end."""
     log.info("building %s, job %s", job.store, job.id)
-    process = multiprocessing.get_context("spawn").Process(target=_build, args=(sites, job))
+    process = multiprocessing.get_context("spawn").Process(target=_in_own_process, args=(sites, job))
     try:
         process.start()
     except OSError as error:
@@ -87,11 +87,16 @@ def _watch(sites: Sites, job: Job, stop: threading.Event) -> dict[str, str]:
     return {"state": "failed", "detail": _SEE_LOG}
 
 
-def _build(sites: Sites, job: Job) -> None:
+def _in_own_process(sites: Sites, job: Job) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_end_with_server, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
+    build(sites, job)
+
+
+def build(sites: Sites, job: Job) -> None:
+    """Do a job, and record its progress and its end."""
     draft, told = sites.draft(job.store), 0.0
 
     def record(**changes: object) -> None:

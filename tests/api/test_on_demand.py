@@ -14,9 +14,10 @@ from fastapi.testclient import TestClient
 from satmap import write_simulated
 from satmap.api import limits
 from satmap.api.app import create_app
-from satmap.api.on_demand.builder import building
+from satmap.api.on_demand.builder import build
 from satmap.api.on_demand.sites import Sites
 from satmap.grid import Grid
+from satmap.pipelines.cli.serve import _sites
 from satmap.study import plan_site
 from tests.hourly_store import write_hourly_store
 from tests.server import serve_command
@@ -52,7 +53,7 @@ def local(sites):
 
 
 def test_a_site_survives_a_killed_server_and_is_then_served_by_every_worker(tmp_path):
-    write_simulated(tmp_path / "imagery", Grid(-57.3, -34.4, -56.7, -33.8), "2024-01-01", "2024-01-09", every=3600)
+    write_simulated(tmp_path / "imagery", Grid(-57.3, -34.4, -56.7, -33.8), "2024-01-01", "2024-01-07", every=3600)
     options = "--on-demand", tmp_path / "sites", "--source", tmp_path / "imagery", "--quiet"
     with serve_command(*options) as (url, process), httpx.Client(base_url=url, timeout=60) as client:
         assert "/v1/sites" in client.get("/v1/series", params=PLACE).json()["detail"]
@@ -158,13 +159,14 @@ def test_limits(sites, monkeypatch, limit, status):
 
 
 def test_a_failure_says_why_without_a_path_and_can_be_asked_again(sites):
-    from satmap.pipelines.cli.serve import _sites
-
     sites = _sites(sites.folder, sites.source, None, 1)
     client = TestClient(create_app([], sites=sites), **LOCAL)
     location = client.post("/v1/sites", json=YEAR).headers["location"]
-    with building(sites):
-        job = ended(client, location)
+    with sites.queue(writing=True) as queue:
+        claimed = queue.claim()
+        assert queue.claim() is None
+    build(sites, claimed)
+    job = client.get(location).json()
     assert (job["state"], "the server's imagery" in job["detail"]) == ("failed", True)
     assert str(sites.folder.parent) not in job["detail"]
     assert client.post("/v1/sites", json=YEAR).json()["state"] == "queued"

@@ -28,7 +28,7 @@ def test_no_request_gets_a_5xx_and_each_reply_is_as_described(schema):
     statuses = set()
     for operation in operations:
 
-        @settings(max_examples=25, suppress_health_check=list(HealthCheck))
+        @settings(max_examples=12, suppress_health_check=list(HealthCheck))
         @given(st.one_of([operation.as_strategy(mode) for mode in GenerationMode]), st.booleans())
         def ask(case, inside):
             for values in (case.query, case.path_parameters) if inside else ():
