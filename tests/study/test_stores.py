@@ -1,10 +1,15 @@
 """The stores of sites, against a region's and from a bucket."""
 
+from unittest import mock
+
 import pandas as pd
 import pytest
+from distributed import LocalCluster
 
-from satmap import point_series
+import satmap
+from satmap import point_series, write_simulated
 from satmap.errors import InputError
+from satmap.goes import Source
 from satmap.grid import Grid
 from satmap.pipelines import backfill
 from satmap.pipelines.runner import Runner
@@ -68,3 +73,19 @@ def test_a_list_of_sites_reads_each_scan_once_and_gives_the_same_stores(bucket, 
     assert tallies[0].used == len(extended["objects"]) == len(TIMES) / 4
     assert not any("2024/064" in listing.replace("%2F", "/") for listing in extended["listings"])
     assert_same(tmp_path / "steps" / "-31.1.zarr", tmp_path / "together" / "-31.1.zarr")
+
+
+def test_sites_on_a_scheduler_share_the_infrared_bands_too(tmp_path, satmap_cli):
+    files, period = tmp_path / "files", (START + 14 * HOUR, START + 18 * HOUR)
+    write_simulated(files, Grid(-56.4, -32.5, -55.9, -32.0), *period, infrared=True)
+    (tmp_path / "sites.csv").write_text("name,lat,lon\na,-32.2,-56.2\nb,-32.3,-56.1\n")
+    options = "--source", files, "--bands", "all", "--weather", "none", "--terrain", "none"
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, processes=False, protocol="tcp://", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        where = "--scheduler", cluster.scheduler_address, "-o", tmp_path
+        with mock.patch.object(Source, "read_each", autospec=True, side_effect=Source.read_each) as read:
+            assert satmap_cli("site", "--sites", tmp_path / "sites.csv", *options, *where).status == 0
+    shared = [call.args[1].name for call in read.call_args_list if len(call.args[2]) == 2]
+    assert sorted(shared) == sorted(path.name for path in files.iterdir())
+    assert satmap.open(tmp_path / "b" / "b.zarr", "reflectance")["brightness_temperature"].notnull().all()
