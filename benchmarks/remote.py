@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +21,7 @@ import deflate
 import h5py
 import numpy as np
 import obstore
+import psutil
 import xarray as xr
 from obstore.store import S3Store
 
@@ -51,7 +53,7 @@ class Run:
     wall: float
     cpu: float
     memory: float
-    """Of the largest process [MB]."""
+    """Of the largest process, sampled ten times a second [MB]."""
     traffic: dict
 
     def __str__(self):
@@ -75,13 +77,16 @@ class Bench:
         source = "--source", "goes-east", "--endpoint", self.server.endpoint, f"--bbox={box_text(self.grid.bbox)}"
         period = "--start", iso(START), "--end", iso(end), "--workers", str(WORKERS)
         self.server.traffic()
-        began = time.monotonic()
+        began, before = time.monotonic(), sum(os.times()[2:4])
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": self.folder}
-        _, status, usage = os.wait4(
-            subprocess.Popen([*command, "backfill", store, *source, *period, *options], **quiet).pid, 0
-        )
-        assert not status, "the backfill failed"
-        cost = time.monotonic() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
+        memory = 0
+        with psutil.Popen([*command, "backfill", store, *source, *period, *options], **quiet) as process:
+            while process.poll() is None:
+                with suppress(psutil.Error):
+                    memory = max(memory, *(each.memory_info().rss for each in [process, *process.children()]))
+                time.sleep(0.1)
+        assert not process.returncode, "the backfill failed"
+        cost = time.monotonic() - began, sum(os.times()[2:4]) - before, memory / 1e6
         return Run(store, int((self.times < end).sum()), *cost, self.server.traffic())
 
     def inflating(self):

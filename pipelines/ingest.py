@@ -206,9 +206,10 @@ def _read(cubes: Cubes, source: Source, copies: Copies, known: Entries, spool: _
             spool.add(verdicts[-1], scan)
         return verdicts
 
-    pool = ThreadPoolExecutor(_in_flight(cubes.grid, files))
+    threads = _in_flight(cubes.grid, files)
+    pool = ThreadPoolExecutor(threads)
     try:
-        verdicts = [entry for entries in pool.map(one_slot, rivals) for entry in entries]
+        verdicts = [entry for entries in (pool.map if threads > 1 else map)(one_slot, rivals) for entry in entries]
     finally:
         pool.shutdown(cancel_futures=True)
     tally.bytes_fetched += sum(size for size, _ in transfers)
