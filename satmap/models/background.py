@@ -58,7 +58,7 @@ class Background:
 
     @property
     def fitted(self) -> BoolArray:
-        return np.isfinite([values[0] for values in self.coefficients.values()]).all(axis=0)
+        return np.isfinite(np.sum([values[0] for values in self.coefficients.values()], axis=0))
 
     @property
     def weak(self) -> BoolArray:

@@ -4,6 +4,8 @@ These are compiled loops without branches, which the processor runs on many samp
 giving it the weight 1.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -86,7 +88,7 @@ def _fit(
     for term in range(len(x)):
         fit[term] = scale * prior[term]
     _residuals(y, x, fit, residual)
-    deviation = 0.0
+    deviation: Any = 0.0
     for _ in range(_ROUNDS):
         _improve(residual, x, kept, scale, prior, ridge, fit, scratch)
         _residuals(y, x, fit, residual)
@@ -199,4 +201,4 @@ def _describe(
     for i in range(len(y)):
         latest = max(last_day, day[sample[i]] if kept[i] else -1)
         days, last_day = days + (latest > last_day), latest
-    return _dot(kept, kept), days, np.float32(_dot(kept, y)) / np.float32(_dot(kept, cos_zenith))
+    return _dot(kept, kept), days, float(np.float32(_dot(kept, y)) / np.float32(_dot(kept, cos_zenith)))

@@ -98,7 +98,7 @@ def _cover(seconds: IntArray, red: FloatArray, short: FloatArray, kelvin: FloatA
     # Snow reads above freezing only among patches of soil, which are bright at 1.6 µm. Else this is salt or gypsum.
     salt = _apart(seconds, latest(snow & (kelvin > np.where(short < 12, 277, 288)))) <= _MEMORY
     return Cover(
-        covered * np.where(salt, np.uint8(Quality.BRIGHT_GROUND), np.uint8(Quality.SNOW)),
+        np.where(salt, np.uint8(Quality.BRIGHT_GROUND), np.uint8(Quality.SNOW)) * covered,
         np.where(covered, cloud_over_snow(red, short, kelvin, *ground), 0).astype(np.float16),
         np.where(covered, np.clip(ground[0] - BARE_GROUND, 0, _CLOUD - BARE_GROUND), 0).astype(np.float16),
     )
