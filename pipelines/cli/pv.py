@@ -71,7 +71,7 @@ def command(
             record = replace(record, location=place, horizon=horizon, notes=record.notes + list(horizon.notes))
         record = weather_from(record, air) if air else record
     if air and not record.weather_source:
-        raise InputError(f"--weather: {air.name} has no weather for the period of {record.source}")
+        raise InputError(f"--weather: {record.warnings[-1]}")
 
     result = plant_yield(record, plant, uncertainty=uncertainty)
     figures = result.describe()

@@ -39,6 +39,9 @@ def command(
     check_choice("format", format, _SUFFIXES)
     if output is None and _SUFFIXES[format] not in (".csv", ".json", ".epw"):
         raise InputError(f"format: {format} is binary; name a file with -o")
+    if output and format not in FORMATS and {output.suffix.lower(), _SUFFIXES[format]} == {".csv", ".epw"}:
+        # Simulators choose their reader by the suffix.
+        raise InputError(f"--format {format} does not fit {output.name}; end it in {_SUFFIXES[format]}")
     check_outputs([output], named_files(weather, terrain))
     air, ground = open_weather(weather), open_terrain(terrain)
     if format in FORMATS:

@@ -2,7 +2,7 @@
 
 References
 ----------
-Dobos (2014), PVWatts Version 5 Manual, NREL/TP-6A20-62641; the defaults are those of version 8.
+Dobos (2014), PVWatts Version 5 Manual. The defaults are those of version 8.
 """
 
 from dataclasses import dataclass, field, fields, replace

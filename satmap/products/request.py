@@ -74,7 +74,6 @@ SERIES_OPTIONS = {
     "min_coverage": Option(float, MIN_COVERAGE, "A month of which less was seen is missing."),
     **PLANT_OPTIONS,
 }
-HELP = {name: option.help for name, option in SERIES_OPTIONS.items()}
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,6 @@ from .catalog import Catalog, Stores, extent, period_held
 from .frequency import CALENDAR, STEP, at_frequency, interval_hours, period_start, states_at, step_of
 from .notes import doubts, may_change, partly_seen
 from .on_site import OnSite, on_site
-from .request import HELP as HELP
 from .request import UNITS as UNITS
 from .request import VARIABLES as VARIABLES
 from .request import SeriesRequest

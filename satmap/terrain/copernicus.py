@@ -31,8 +31,8 @@ _MARGIN = 0.02
 _SURELY_LAND = 100.0
 """Metres, on the coarse map that pvlib ships."""
 _CREDIT = (
-    "Produced using Copernicus WorldDEM (c) DLR e.V. 2010-2014 and (c) Airbus Defence and Space GmbH 2014-2018, "
-    "provided under COPERNICUS by the European Union and ESA; all rights reserved."
+    "Produced using Copernicus WorldDEM-{edition} (c) DLR e.V. 2010-2014 and (c) Airbus Defence and Space GmbH "
+    "2014-2018 provided under COPERNICUS by the European Union and ESA; all rights reserved."
 )
 
 Corner = tuple[int, int]
@@ -62,10 +62,13 @@ class Copernicus:
                 raise self.service.failure(f"its tile has no height at lat={lat:g}, lon={lon:g}")
             notes = np.array(tiles.notes(), str)
             kept = {"elevation": skyline.elevation, "altitude": np.array(skyline.altitude), "notes": notes}
+            kept["edition"] = np.array(3 * int(tiles.spacing))
             if tiles.own:
                 self.service.keep(name, kept)
         altitude, remarks = float(kept["altitude"]), tuple(kept["notes"].tolist())
-        return Horizon(AZIMUTHS, kept["elevation"], altitude, self.name, _CREDIT, remarks)
+        return Horizon(
+            AZIMUTHS, kept["elevation"], altitude, self.name, _CREDIT.format(edition=kept["edition"]), remarks
+        )
 
 
 class _Tiles:
@@ -75,11 +78,11 @@ class _Tiles:
         self._service, self._stack = service, stack
         self._files: list[_RemoteTile] = []
         corner = math.floor(lat), math.floor(lon)
-        for self._spacing in _SPACINGS:
+        for self.spacing in _SPACINGS:
             if own := self._open(corner):
                 break
         else:
-            self._spacing = _SPACINGS[0]
+            self.spacing = _SPACINGS[0]
             if _map_height(lat, lon) > _SURELY_LAND:
                 raise service.failure(
                     f"it has no tile {self._name(corner)}, though there is land; is its address right?"
@@ -113,7 +116,7 @@ class _Tiles:
     def _name(self, corner: Corner) -> str:
         south, west = corner
         place = f"{'NS'[south < 0]}{abs(south):02}_00_{'EW'[west < 0]}{abs(west):03}_00"
-        return f"Copernicus_DSM_COG_{self._spacing}_{place}_DEM"
+        return f"Copernicus_DSM_COG_{self.spacing}_{place}_DEM"
 
     def _open(self, corner: Corner) -> DatasetReader | None:
         name = self._name(corner)

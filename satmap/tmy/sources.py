@@ -92,7 +92,8 @@ def weather_from(record: Record, source: WeatherSource, lat: float | None = None
     weather = source.hourly(lat, lon, place.altitude, *_local_span(record))
     record = replace(record, simulated=record.simulated or weather.simulated)
     if weather.data.isna().all(axis=None):
-        return replace(record, warnings=record.warnings + weather.notes)
+        told = weather.notes or [f"{weather.source} has no weather for this period."]
+        return replace(record, warnings=record.warnings + told)
     return replace(_joined(record, weather), notes=record.notes + weather.notes)
 
 

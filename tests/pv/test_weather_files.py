@@ -103,6 +103,7 @@ def test_a_typical_year_for_pvsyst_runs_in_order_and_keeps_its_header_plain():
     ("options", "said"),
     [
         (["--start", 2021, "--end", 2022], "Wrote a weather file with stand-ins"),
+        (["--start", 2021, "--format", "sam"], "end it in .csv"),
         ([], "start=2019, end=2020"),
         (["--start", "2021-02", "--end", 2022], "one calendar year"),
         (["--start", 2021, "--tilt", 30], "leave it out"),

@@ -61,7 +61,7 @@ def test_four_real_tiles_meet_without_a_seam_as_files_and_from_a_server(data, tm
             horizon, expected = terrain.horizon(*place), whole.horizon(*place)
             np.testing.assert_allclose(horizon.elevation, expected.elevation, atol=0.01)
             assert horizon.altitude == pytest.approx(expected.altitude, abs=0.01) and horizon.notes
-    assert from_grass(horizon, GRASS_AT_THE_CORNER) < 1
+    assert from_grass(horizon, GRASS_AT_THE_CORNER) < 1 and "WorldDEM-30 " in horizon.credit
 
 
 def test_a_projected_raster_has_true_north_and_its_holes_are_not_pits(tmp_path):
