@@ -18,8 +18,8 @@ _COMPASS = "N", "NE", "E", "SE", "S", "SW", "W", "NW"
 _PATHS = {"21 June": "2023-06-21", "equinox": "2023-03-21", "21 December": "2023-12-21"}
 
 
-def months_chart(table: pd.DataFrame) -> Figure:
-    """Bars of each month's ``ghi`` and ``dhi`` [kWh/m²], and beside them its ``kwh`` with ``kwh_std``."""
+def months_chart(table: pd.DataFrame, unit: str) -> Figure:
+    """Bars of each month's ``ghi`` and ``dhi`` [kWh/m²], and beside them its ``kwh`` with ``kwh_std``, in `unit`."""
     figure = _figure(2.2)
     light, energy = figure.subplots(1, 2)
     light.bar(range(12), table["ghi"] - table["dhi"], bottom=table["dhi"], color=_SUN, label="beam")
@@ -27,7 +27,7 @@ def months_chart(table: pd.DataFrame) -> Figure:
     light.legend(frameon=False, fontsize=8, ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97), columnspacing=1)
     energy.bar(range(12), table["kwh"], color=_SUN)
     energy.errorbar(range(12), table["kwh"], table["kwh_std"], fmt="none", ecolor=_INK, elinewidth=1, capsize=2)
-    for axes, title in (light, "GHI [kWh/m²]"), (energy, "Yield [kWh]"):
+    for axes, title in (light, "GHI [kWh/m²]"), (energy, f"Yield [{unit}]"):
         axes.set_xticks(range(12), [month[0] for month in _MONTHS])
         axes.set_xlim(-0.7, 11.7)
         _tidy(axes, title)

@@ -102,8 +102,9 @@ class Findings:
 def plant_text(plant: dict[str, Any]) -> str:
     """A described plant, as the subject of a sentence."""
     if plant["tracker"]:
-        return f"{plant['kwp']:,g} kWp on one-axis trackers"
-    return f"{plant['kwp']:,g} kWp at a tilt of {plant['tilt']:g}° and an azimuth of {plant['azimuth']:g}°"
+        leaning = f" whose axes are tilted by {plant['tilt']:g}°" if plant["tilt"] else ""
+        return f"{plant['kwp']:,.10g} kWp on one-axis trackers{leaning}"
+    return f"{plant['kwp']:,.10g} kWp at a tilt of {plant['tilt']:g}° and an azimuth of {plant['azimuth']:g}°"
 
 
 def kwh_text(kwh: float | None) -> str:

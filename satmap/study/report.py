@@ -11,6 +11,7 @@ from .. import __version__
 from ..goes.satellites import label
 from ..models.aggregate import MIN_COVERAGE
 from ..products.summary import DAYS_IN_MONTH
+from ..products.variables import COMPONENTS
 from ..pv import Plant
 from ..report import Report
 from ..store import Store
@@ -87,20 +88,23 @@ def _resource(report: Report, found: Findings) -> None:
     table = means[["ghi", "dni", "dhi"]].mul(DAYS_IN_MONTH, axis=0)
     pv = pd.DataFrame(found.pv["monthly"] if found.pv else {}, dtype=float)
     pv = pv.reindex(index=range(12), columns=["poa_kwh_m2", "kwh", "kwh_std"]).set_axis(table.index)
-    table = table.join(pv)
+    unit, kwh = _energy_unit(found)
+    table = table.join(pv.assign(kwh=pv["kwh"] / kwh, kwh_std=pv["kwh_std"] / kwh))
     table.loc[13] = table.sum(min_count=12)
-    columns = {"ghi": "GHI", "dni": "DNI", "dhi": "DHI", "poa_kwh_m2": "On the plane", "kwh": "Yield [kWh]"}
+    table.loc[13, list(COMPONENTS)] = [found.summary["annual"][name] or np.nan for name in COMPONENTS]
+    columns = {"ghi": "GHI", "dni": "DNI", "dhi": "DHI", "poa_kwh_m2": "On the plane", "kwh": f"Yield [{unit}]"}
     shown = table[list(columns)].rename(columns=columns)
     if "temp_air" in found.record.data:
         air = found.record.data["temp_air"].groupby(found.record.data.index.month).mean().reindex(range(1, 14))
         air[13] = air[:12].mean(skipna=False)
         shown["Air [°C]"] = air.where(table["ghi"].notna())
-    shown["Yield [kWh]"] = shown["Yield [kWh]"].round().astype("Int64")
+    shown[columns["kwh"]] = shown[columns["kwh"]].round().astype("Int64")
     shown["Years"] = pd.array([*means["years"].astype(int), None], "Int64")
     report.heading("Month by month")
     caption = "Means over the years of record. Irradiation is in kWh/m²; the plane's is behind the horizon."
     report.table(shown.set_axis([*_MONTHS, "Year"]), caption)
-    report.figure(months_chart(table.loc[:12]), "The lines span one standard deviation between years.", dpi=_DPI)
+    caption = "The lines reach one standard deviation between years each way." * bool(pv["kwh_std"].notna().any())
+    report.figure(months_chart(table.loc[:12], unit), caption, dpi=_DPI)
 
 
 def _days(report: Report, found: Findings) -> None:
@@ -140,17 +144,20 @@ def _yield(report: Report, pv: dict[str, Any]) -> None:
 
 def _long_term(report: Report, found: Findings) -> None:
     report.heading("From year to year")
-    levels, pv = found.summary["exceedance"], found.pv
+    levels, pv, (unit, kwh) = found.summary["exceedance"], found.pv, _energy_unit(found)
     if levels["reason"]:
         report.text(f"There is no P90: {'it ' * levels['reason'].startswith('needs')}{levels['reason']}.")
     else:
         biased = levels["with_model_bias"]
         rows: dict[str, dict[str, float]] = {}
         for span, words in _SPANS.items():
-            rows |= {f"Yield, {words} [kWh]": pv["exceedance"][span]} if pv else {}
+            rows |= {f"Yield, {words} [{unit}]": pv["exceedance"][span]} if pv else {}
             rows |= {f"{name.upper()}, {words} [kWh/m²]": biased[span][name] for name in ("ghi", "dni")}
-        rows |= {"Yield, one year, weather alone [kWh]": pv["exceedance"]["weather_alone"]["one_year"]} if pv else {}
+        rows |= (
+            {f"Yield, one year, weather alone [{unit}]": pv["exceedance"]["weather_alone"]["one_year"]} if pv else {}
+        )
         table = pd.DataFrame(rows, dtype=float).T.rename(columns=str.upper)
+        table[table.index.str.startswith("Yield")] /= kwh
         report.table(table, "P90 is the level that is exceeded with a probability of 90 %.", decimals=0)
         plant = ""
         if pv:
@@ -164,7 +171,7 @@ def _long_term(report: Report, found: Findings) -> None:
     years = pd.DataFrame(found.summary["yearly"]).set_index("year").rename(columns=str.upper)
     if len(years):
         if pv:
-            years["Yield [kWh]"] = pd.Series(pv["yearly"]["kwh"], pv["yearly"]["year"], float)
+            years[f"Yield [{unit}]"] = pd.Series(pv["yearly"]["kwh"], pv["yearly"]["year"], float) / kwh
         report.table(years.rename_axis("Year"), "Each complete year; irradiation is in kWh/m².", decimals=0)
 
 
@@ -198,12 +205,13 @@ def _sources(report: Report, found: Findings) -> None:
     satellites = " and ".join(map(label, store["satellites"]))
     origin = f"made up to look like {satellites}'s" if store["simulated"] else f"NOAA's {satellites}"
     weather = f"{found.record.weather_source}. {found.weather_credit}" if found.record.weather_source else "none."
+    model = "satmap's two-sky model, built on" if found.record.two_sky else f"the model {meta['model'].upper()} of"
     report.heading("Sources")
     report.items(
         [
             f"Imagery: {store['scans']:,} scans, {origin}, for the {cell['resolution']:g}° cell centred on "
             f"lat {cell['lat']:g}, lon {cell['lon']:g}. These results are not NOAA products.",
-            f"Irradiance: the model {meta['model']}, after Laguarda (2021), with the clear sky {settings['clear_sky']} "
+            f"Irradiance: {model} Laguarda (2021), with the clear sky {settings['clear_sky']} "
             f"and the atmosphere {PurePath(settings['atmosphere']).name}. The store's revision is {store['revision']}.",
             f"Weather: {weather}",
             f"Horizon: {horizon.source}. {horizon.credit}" if horizon else "Horizon: none.",
@@ -213,6 +221,11 @@ def _sources(report: Report, found: Findings) -> None:
     )
     report.heading("Limits")
     report.items(_LIMITS)
+
+
+def _energy_unit(found: Findings) -> tuple[str, int]:
+    """Its name, and its size in kWh."""
+    return ("MWh", 1000) if found.pv and found.pv["plant"]["kwp"] >= 1000 else ("kWh", 1)
 
 
 def _longitude(lon: float) -> str:
