@@ -139,7 +139,7 @@ class Doubt:
         inside = (interval >= 0) & (self.seconds < starts[interval] + lengths[interval] * HOUR)
 
         def total(values: FloatArray) -> FloatArray:
-            return np.bincount(interval[inside], values[inside], len(starts))
+            return np.bincount(interval[inside], values[inside], len(starts)).astype(float)
 
         e, several = self.errors, lengths > 1
         passing = np.where(several, e.within_day, 1) * total(self.passing**2) + total(self.unseen)
