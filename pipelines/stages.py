@@ -18,6 +18,9 @@ from satmap.store.cubes import Cubes
 from satmap.store.layout import GROUPS, VARIABLES
 from satmap.times import HOUR, month_of, month_start
 
+_SCANS_FOR_A_WHOLE_TILE = 1800
+"""Each takes 130 kB, and a worker has to stay under 700 MB. Strips take a twelfth longer."""
+
 
 def background(cubes: Cubes, month: int, two_sky: bool, tile: Window) -> float:
     """Fit a month's background. Returns how many cells have one."""
@@ -52,7 +55,9 @@ def irradiance(
     def hours(start: int, end: int, provisional: bool) -> dict[str, IntArray]:
         # The infrared doubles the memory that a cell takes. The values are the same however the tile is cut.
         timeline = cubes.timeline(start - INFRARED_REACH, end)
-        parts = _strips(tile) if settings.uses_infrared and cubes.infrared(timeline, middle) is not None else [tile]
+        many = len(timeline[timeline.between(start, end)]) > _SCANS_FOR_A_WHOLE_TILE
+        heavy = many or (settings.uses_infrared and cubes.infrared(timeline, middle) is not None)
+        parts = _strips(tile) if heavy else [tile]
         chain = partial(cubes.chain, month_of(start), start, end)
         return _joined([packed_hours(chain(part, settings, fitted, provisional), start, end) for part in parts], shape)
 
