@@ -10,7 +10,7 @@ from satmap.goes import Listing, Scan, ScanFile, Source
 from satmap.goes.listing import sunlit
 from satmap.goes.simulation import write_simulated
 from satmap.grid import Grid
-from satmap.models.background import PRIOR, geometry_terms
+from satmap.models.curves import TARPLEY, geometry_terms
 from satmap.models.scene import Places, View
 from satmap.pipelines import backfill
 from satmap.pipelines.build import ingest, opened_to_write
@@ -62,7 +62,8 @@ class PaintedSource(Source):
     def read(self, file, grid):
         lat, lon, east, north = self._geometry
         cz, along, along_squared = geometry_terms(Sun.at(np.array([file.start])).direction(lat, lon, 400), east, north)
-        ground = (PRIOR[0] + PRIOR[1] * cz + PRIOR[2] * along + PRIOR[3] * along_squared) * (1 + 0.1 * np.sin(40 * lon))
+        a, b, c, d = TARPLEY.prior
+        ground = (a + b * cz + c * along + d * along_squared) * (1 + 0.1 * np.sin(40 * lon))
         overcast = np.random.default_rng([self.seed, file.start // DAY]).uniform(-1, 0.9)
         random = np.random.default_rng([self.seed, file.start])
         cloud = np.clip(overcast + random.normal(0, 0.15) + random.normal(0, 0.05, len(lat)), 0, 1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from satmap.arrays import FloatArray, IntArray
 from satmap.grid import Grid
-from satmap.models.background import PRIOR, geometry_terms
+from satmap.models.curves import TARPLEY, geometry_terms
 from satmap.models.scene import View
 from satmap.store import ledger
 from satmap.store.cubes import Cubes
@@ -66,6 +66,7 @@ def _reflectance(grid: Grid, seconds: IntArray) -> FloatArray:
     terms = geometry_terms(Sun.at(times).direction(lat, lon), *View(True, _LONGITUDE).direction(lat, lon)[:2])
     fields = 1 + 0.1 * np.sin(37 * lat) * np.cos(29 * lon)
     noise = np.random.default_rng(seconds[0]).normal(1, 0.015, terms[0].shape)
-    clear = fields * noise * (PRIOR[0] + sum(weight * term for weight, term in zip(PRIOR[1:], terms, strict=True)))
+    constant, *weights = TARPLEY.prior
+    clear = fields * noise * (constant + sum(weight * term for weight, term in zip(weights, terms, strict=True)))
     blended = clear + cloudiness(times, lat, lon) * (_CLOUD_ALBEDO * terms[0] - clear)
     return np.maximum(blended, 0).astype(np.float32)

@@ -11,12 +11,10 @@ from ..sun import Sun
 from ..times import DAY, MINUTE, month_start
 from .clear_samples import STATISTICS, fit_clear_samples
 from .curves import SURFACE, TARPLEY, Curve, Geometry
-from .curves import geometry_terms as geometry_terms
 from .quality import Quality
 from .scene import Places, Scans, Timeline, View, blocks
 from .snow import snow_cover
 
-PRIOR = np.array(TARPLEY.prior, np.float32)
 HALF_WINDOW = 30 * DAY
 MIN_CLEAR_SAMPLES = 12
 MIN_CLEAR_DAYS = 2

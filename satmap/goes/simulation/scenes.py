@@ -11,7 +11,7 @@ from ...arrays import FloatArray, IntArray
 from ...errors import InputError
 from ...files import replacing
 from ...grid import Grid
-from ...models.background import PRIOR, geometry_terms
+from ...models.curves import TARPLEY, geometry_terms
 from ...models.scene import View
 from ...sun import Sun
 from ...times import DAY, HOUR, parse_time
@@ -175,7 +175,8 @@ class _Scene:
         """Of each band. The red ground has the background model's usual shape, and is blended with cloud."""
         terms = geometry_terms(Sun.at(np.array([time])).direction(self._lat, self._lon), *self._bearing)
         sun, cover = terms[0], self._clouds.cover(time, *self._seen)
-        bare = self._ground * (PRIOR[0] + sum(weight * term for weight, term in zip(PRIOR[1:], terms, strict=True)))
+        constant, *weights = TARPLEY.prior
+        bare = self._ground * (constant + sum(weight * term for weight, term in zip(weights, terms, strict=True)))
         lit = 1 - _SHADE * self._clouds.shade(time, self._lat, self._lon, self._height) if self._height else 1
 
         def reflected(band: int, ground: FloatArray, cloud: float, gain: float = 1.0) -> FloatArray:
