@@ -25,7 +25,7 @@ ON_THE_DEMO = (
     f"qc demo/station.csv {PLACE}",
     f"tmy demo/years.zarr {PLACE} --weather demo/weather.csv -o year.epw",
     f"pv demo/years.zarr {PLACE} --kwp 5 --weather demo/weather.csv --terrain demo/terrain.tif",
-    f"backfill {BUCKET_STORE} --source s3://imagery/ --bbox=-57.2,-34.3,-56.8,-33.9 --workers 1",
+    f"backfill {BUCKET_STORE} --source s3://imagery/ --bbox=-57.2,-34.3,-56.8,-33.9 --workers 1 --atmosphere pampa",
     f"verify {BUCKET_STORE}",
     f"series {BUCKET_STORE} {PLACE} -o bucket.csv",
 )
