@@ -9,12 +9,14 @@ server shares the cores. `--against` runs another release's ``satmap`` on them t
 import argparse
 import asyncio
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import deflate
@@ -25,13 +27,20 @@ import psutil
 import xarray as xr
 from obstore.store import S3Store
 
+from satmap.goes import Source
 from satmap.goes.abi import AbiImage
 from satmap.goes.listing import sunlit
 from satmap.goes.netcdf import with_file
 from satmap.goes.netcdf.ranges import LocalFile
 from satmap.grid import Grid, box_text
+from satmap.pipelines.ingest import ingest_day
+from satmap.pipelines.runner import Runner
 from satmap.regions import REGIONS
+from satmap.store.cubes import Cubes
 from satmap.store.layout import SLOT
+from satmap.store.lock import writing
+from satmap.store.root import Root
+from satmap.store.storage import Storage
 from satmap.times import DAY, HOUR, iso, parse_time
 from tests.archive import TILE, Archive
 from tests.archive_server import serving_folder
@@ -172,11 +181,28 @@ def bands(bench, end, other):
 
 
 def continent(bench, end, other):
-    runs = [bench.backfill(end, "--bands", choice) for choice in ("visible", "all")]
-    print(f"Visible: {runs[0]}\nAll bands: {runs[1]}\nInflating band 2 alone: {bench.inflating():.2f} s; target 700 MB")
-    if other:
-        bench.against(other, end, runs[0])
-    return max(run.memory for run in runs) < 700
+    """Ingest alone, in one worker, as the later stages work tile by tile. The first scan builds the indexes."""
+    root, first = Root(bench.grid), int(bench.times[1])
+    with Runner(workers=1) as runner, writing(Storage.at(bench.folder / "store.zarr")) as storage:
+        root.create(storage)
+        for bands, start, stop in (("all", START, first), ("visible", first, end), ("all", first, end)):
+            source = Source("goes-east", bench.server.endpoint, bands=bands)
+            task = partial(_in_worker, partial(ingest_day, Cubes.of(storage, root), source, start, stop, None))
+            ((_, (tally, cpu, memory)),) = runner.run("Ingest", [(None, task)], 1)
+            scans = max(tally.used, tally.infrared)
+            print(
+                f"{tally.used} scans, {tally.infrared} pairs of bands: {tally.requests / scans:.0f} requests, "
+                f"{tally.bytes_fetched / scans / 1e6:.0f} MB and {cpu / scans:.1f} s of CPU each; peak {memory:.0f} MB"
+            )
+    print(f"Inflating band 2 alone: {bench.inflating():.2f} s of CPU; the target for memory is 700 MB")
+    return memory < 700
+
+
+def _in_worker(ingest):
+    began = time.process_time()
+    _, tally = ingest()
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+    return tally, time.process_time() - began, int(peak) * 1024 / 1e6
 
 
 CASES = {

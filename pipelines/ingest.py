@@ -26,7 +26,7 @@ from satmap.times import DAY, date_text
 from .slots import Key, attempt, entry_for, fill_slot, is_miscalibrated, is_remote, is_settled, key, same_scan
 from .tally import Tally
 
-_SCANS_IN_FLIGHT, _BYTES_IN_FLIGHT = 80, 100e6
+_SCANS_IN_FLIGHT, _BYTES_IN_FLIGHT = 80, 50e6
 _BYTES_PER_CELL, _BYTES_PER_SQUARE_DEGREE, _BYTES_PER_DEGREE_OF_STRIPS = 30, 80e3, 3e6
 _FAILURES_TO_GIVE_UP = 20
 _COPY = "a copy of another file"
