@@ -30,11 +30,11 @@ ON_THE_DEMO = (
     f"series {BUCKET_STORE} {PLACE} -o bucket.csv",
 )
 IN_PYTHON = """
-import satmap, satmap.api, xarray
+import satmap, satmap.api.app, xarray
 assert satmap.open("demo.zarr").ghi[12, 0, 0] == xarray.open_zarr("demo.zarr", group="irradiance", chunks=None).ghi.sel(
     time="2025-01-01T12"
 )[0, 0]
-assert satmap.api.create_app(["demo.zarr"]).openapi()["paths"]
+assert satmap.api.app.create_app(["demo.zarr"]).openapi()["paths"]
 """
 
 
