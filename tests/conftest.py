@@ -61,6 +61,8 @@ def demo_store(tmp_path_factory):
     """The store that ``satmap demo`` builds. Read it; do not write to it."""
     from satmap.pipelines.demo import make_demo
 
+    if built := os.environ.get("SATMAP_DEMO"):
+        return Path(built, "demo.zarr")
     path = tmp_path_factory.mktemp("demo") / "demo.zarr"
     make_demo(path, workers=0)
     return path

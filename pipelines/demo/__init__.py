@@ -19,6 +19,8 @@ from ..tally import Tally
 from .files import LAT, LON, MARK, write_samples
 from .sky import fill_month
 
+__all__: list[str] = []
+
 GRID = Grid(-58.6, -35.2, -55.8, -33.2)
 """The Río de la Plata, from Buenos Aires to Montevideo."""
 START, END = parse_time("2025-01", "start"), parse_time("2025-02", "end")

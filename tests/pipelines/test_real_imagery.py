@@ -60,7 +60,8 @@ def test_a_cell_agrees_with_estimate(parana, tmp_path, satmap_cli, sky):
         series = pd.read_csv(io.StringIO(outcome.out))
         assert (series.ghi > 0).sum() > 30
         for name in "ghi", "dni", "dhi":
-            np.testing.assert_allclose(series[name], cube[name + suffix], atol=0.1)
+            # The cube rounds to 0.1 W/m², and takes the Sun's declination at the start of each scan's slot.
+            np.testing.assert_allclose(series[name], cube[name + suffix], atol=0.2 if name != "ghi" else 0.1)
         np.testing.assert_array_equal(series.quality, cube.quality)
 
 

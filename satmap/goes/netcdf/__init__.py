@@ -15,6 +15,8 @@ from .ranges import Blob
 from .structures import SIGNATURE, Unfamiliar
 from .variables import NetCDF
 
+__all__: list[str] = []
+
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip", b"BZh": "bzip2"}
 _NONSENSE = ValueError, LookupError, TypeError, ArithmeticError
 """A damaged header can hold anything in place of a number, a name or a date."""

@@ -32,6 +32,8 @@ from . import (
     uscrn,
 )
 
+__all__: list[str] = []
+
 _SIGNATURE_CHARACTERS = 20_000
 _FORMATS = (
     pvgis.JSON,
