@@ -1,3 +1,4 @@
+import gc
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,6 +76,11 @@ def s3():
 
     with serving_s3() as server:
         yield server
+
+
+def pytest_collection_finish():
+    """The libraries and the tests live to the end, so the collector need not search them again and again."""
+    gc.freeze()
 
 
 def pytest_make_parametrize_id(val, argname):

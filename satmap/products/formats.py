@@ -1,4 +1,4 @@
-"""A point series as the bytes of a JSON, CSV or netCDF file."""
+"""A point series as the bytes of a JSON, CSV, Parquet or netCDF file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import orjson
 import pandas as pd
 
 from ..times import DAY, HOUR, MINUTE, to_seconds
+from .bounds import BOUNDS
 from .frequency import interval_hours
 from .variables import AIR, IRRADIANCE, PLANE_OF_ARRAY
 
@@ -131,8 +132,10 @@ def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> tuple[str, 
     elif name.startswith("ac_power"):
         long_name = f"PV plant's AC {'energy' if total else 'power'}"
     else:
-        subject = (IRRADIANCE | PLANE_OF_ARRAY)[name.removesuffix("_kwh_m2")]
+        plain = name.removesuffix("_kwh_m2")
+        subject = (IRRADIANCE | PLANE_OF_ARRAY)[BOUNDS.get(plain, plain)]
         long_name = f"{subject} {'irradiation' if total else 'irradiance'}"
+        long_name += f", {plain.split('_')[-1]} end of its 80 % interval" * (plain in BOUNDS)
     method = "time: sum" if total else "time: mean"
     attributes = {"long_name": long_name, "units": _CF_UNITS.get(unit, unit), "cell_methods": method}
     return ("time", values.to_numpy(), attributes)

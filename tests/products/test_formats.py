@@ -21,7 +21,9 @@ from tests.products.conftest import LAT, LON
     ],
 )
 def test_every_format_holds_the_same_series(years, tmp_path, options, first):
-    frame, meta = point_series(years, LAT, LON, start="2019-04", end="2019-06", variables="ghi,quality", **options)
+    frame, meta = point_series(
+        years, LAT, LON, start="2019-04", end="2019-06", variables="ghi,ghi_low,quality", **options
+    )
     assert frame.isna().any(axis=None)
 
     content = json.loads(series_json(frame, meta))
