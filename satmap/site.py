@@ -61,7 +61,7 @@ class SiteRun:
         zone, freq = parse_zone(tz), frequency_name(freq)
         frame = at_frequency(steps[[*columns, "cos_zenith"]], freq, zone).drop(columns="cos_zenith", errors="ignore")
         if uncertainty:
-            two_sky = model == "cim" and self.coefficients.two_sky
+            two_sky = self.coefficients.runs_two_sky(model)
             frame = frame.join(bounds(frame, freq, at_frequency(steps[columns], "1h"), *self.place, two_sky))
         first, last = period_start(self.span[0], freq, zone), self.span[1]
         return frame.iloc[slice(*np.searchsorted(to_seconds(pd.DatetimeIndex(frame.index)), [first, last]))]

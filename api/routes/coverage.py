@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from satmap.products.frequency import FREQUENCIES
-from satmap.products.series import VARIABLES
+from satmap.products.request import VARIABLES
 from satmap.products.variables import IRRADIANCE, MODELS
 
 from ..limits import MAX_DAYS, MAX_JOBS, MAX_MAP_CELLS, MAX_SITE_DAYS, MAX_SITES

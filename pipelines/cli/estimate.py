@@ -13,7 +13,8 @@ from satmap.models.aggregate import MIN_COVERAGE
 from satmap.models.allsky import MODELS
 from satmap.models.background import MIN_CLEAR_DAYS, MIN_CLEAR_SAMPLES
 from satmap.products.frequency import CALENDAR, FREQUENCIES
-from satmap.products.series import UNITS, in_units
+from satmap.products.request import UNITS
+from satmap.products.series import in_units
 from satmap.products.variables import check_choice
 from satmap.settings import Settings
 from satmap.site import run_site

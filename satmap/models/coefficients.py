@@ -134,6 +134,10 @@ class Coefficients:
     def two_sky(self) -> bool:
         return bool(self.two_sky_ghi and self.two_sky_dni)
 
+    def runs_two_sky(self, model: str) -> bool:
+        """Whether the values of the model of that name are the two-sky model's."""
+        return model == "cim" and self.two_sky
+
     def check_sky(self, clear_sky: str, atmosphere: str) -> None:
         """Refuse a clear sky or an atmosphere other than that of the fit."""
         if clear_sky != self.clear_sky:

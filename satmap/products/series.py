@@ -22,8 +22,6 @@ from .catalog import Catalog, Stores, extent, period_held
 from .frequency import CALENDAR, STEP, at_frequency, interval_hours, period_start, states_at, step_of
 from .notes import doubts, may_change, partly_seen
 from .on_site import OnSite, on_site
-from .request import UNITS as UNITS
-from .request import VARIABLES as VARIABLES
 from .request import SeriesRequest
 from .variables import AIR, COMPONENTS, IRRADIANCE, NO_IMAGE, SIMULATED, stored_name, too_little_seen
 
@@ -136,7 +134,7 @@ def read_series(
     if bounded:
         hours = read_point(store, lat, lon, first - 2 * HOUR, last + 2 * HOUR, list(behind))[list(behind)]
         means, cell = frame.filter(behind).rename(columns=behind), (point["cell"]["lat"], point["cell"]["lon"])
-        two_sky = runs_two_sky(store, request.model)
+        two_sky = store.settings.coefficients.runs_two_sky(request.model)
         frame = frame.join(bounds(means, freq, hours.rename(columns=behind), *cell, two_sky, bounded))
     result, unit_of = in_units(frame, sources, freq, request.units)
 
@@ -191,10 +189,6 @@ def describe_point(store: Store, lat: float, lon: float) -> dict[str, Any]:
         "altitude": round(float(store.altitude(row, col))),
     }
     return {"store": store.name, "simulated": store.simulated, "lat": lat, "lon": lon, "cell": cell}
-
-
-def runs_two_sky(store: Store, model: str) -> bool:
-    return model == "cim" and store.settings.coefficients.two_sky
 
 
 def _at_intervals(fine: pd.DataFrame, site: OnSite, request: SeriesRequest, window: tuple[int, int]) -> pd.DataFrame:

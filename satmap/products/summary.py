@@ -16,7 +16,7 @@ from .catalog import Catalog
 from .frequency import at_frequency
 from .notes import doubts, may_change, partly_seen
 from .planes import Plane, plane_of_array
-from .series import describe_point, read_point, runs_two_sky
+from .series import describe_point, read_point
 from .variables import COMPONENTS, SIMULATED, check_range, stored_name
 
 DAYS_IN_MONTH = pd.Series([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], range(1, 13))
@@ -54,7 +54,7 @@ def point_summary(
     point = describe_point(store, lat, lon)
     hourly = whole_record(store, lat, lon, model)
     cell = point["cell"]
-    bias = model_bias(hourly, runs_two_sky(store, model))
+    bias = model_bias(hourly, store.settings.coefficients.runs_two_sky(model))
     figures = summarise(hourly, cell["lat"], cell["lon"], ghi_uncertainty, dni_uncertainty, bias)
     figures["meta"] = point | {"model": model} | figures["meta"]
     figures["warnings"][:0] = [SIMULATED] * store.simulated + may_change(store, store.months) + doubts(hourly)

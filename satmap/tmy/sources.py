@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..models.quality import Quality
 from ..products.notes import UPDATING, doubts
-from ..products.series import describe_point, runs_two_sky
+from ..products.series import describe_point
 from ..products.summary import whole_record
 from ..stations.qc import Flag, Site, check
 from ..store import Store
@@ -52,7 +52,7 @@ def store_record(
     location = Location(cell["lat"], cell["lon"], site_altitude(horizon, cell["altitude"]))
     source = f"{store.name} ({model})"
     record = Record(data, location, source, origin, notes, warnings, store.simulated, horizon)
-    record = replace(record, two_sky=runs_two_sky(store, model)).between(*years)
+    record = replace(record, two_sky=store.settings.coefficients.runs_two_sky(model)).between(*years)
     return weather_from(record, weather, lat, lon) if weather else record
 
 
