@@ -10,6 +10,7 @@ import mmap
 import struct
 import tempfile
 import time
+import zlib
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -157,10 +158,10 @@ class _Disk:
         self._constant = [piece for piece, unused in zip(pieces, idle, strict=True) if not unused] + flags
 
     def _write_chunks(self, file):
-        pixels, good, zeros = self._kind.pixels, deflate.zlib_compress(bytes(TILE * TILE), 1), bytes(200_000)
-        table = {
-            ("DQF", 0, 32 // pixels): len(good)
-        }  # First, so that both indexes have their root in the head, as there.
+        # By zlib, as there: a smaller chunk of flags would drop into any hole of the file, far from its neighbours.
+        pixels, good, zeros = self._kind.pixels, zlib.compress(bytes(TILE * TILE), 1), bytes(200_000)
+        # This one first, so that both indexes have their root in the head, as there.
+        table = {("DQF", 0, 32 // pixels): len(good)}
         for name, place in sorted(
             ((name, place) for name, place in self._real.items() if name[:4] in ("Rad/", "DQF/") and name[4] != "."),
             key=lambda chunk: chunk[1][1],
