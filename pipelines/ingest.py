@@ -22,12 +22,13 @@ from satmap.store.cubes import Cubes
 from satmap.store.layout import REFLECTANCE_TILE, SLOT, SLOTS_PER_DAY, VARIABLES
 from satmap.store.ledger import Day, Entry, Status
 from satmap.times import DAY, date_text
+from satmap.turns import in_turn
 
 from .slots import Key, attempt, entry_for, fill_slot, is_miscalibrated, is_remote, is_settled, key, same_scan
 from .tally import Tally
 
-_SCANS_IN_FLIGHT, _BYTES_IN_FLIGHT = 80, 50e6
-_BYTES_PER_CELL, _BYTES_PER_SQUARE_DEGREE, _BYTES_PER_DEGREE_OF_STRIPS = 30, 80e3, 3e6
+_SCANS_IN_FLIGHT, _BYTES_IN_FLIGHT = 80, 80e6
+_BYTES_PER_CELL, _BYTES_PER_SQUARE_DEGREE, _BYTES_PER_DEGREE_OF_STRIPS = 16, 80e3, 3e6
 _FAILURES_TO_GIVE_UP = 20
 _COPY = "a copy of another file"
 _ALONE = "an infrared band of a scan that is not used"
@@ -155,9 +156,10 @@ class _Spool:
         self.tiles = list(cubes.grid.tiles(REFLECTANCE_TILE))
         self.places: dict[tuple[int, int], dict[tuple[str, int], int]] = {}
         """By band and slot, then by variable and tile."""
-        self._scratch, self._lock = scratch, threading.Lock()
+        self._scratch = scratch
 
     def add(self, entry: Entry, scan: Scan) -> None:
+        """For one thread at a time."""
         names = _VARIABLES[entry.band]
         places = self.places[entry.band, _slot(entry)] = {}
         for number, tile in enumerate(self.tiles):
@@ -165,9 +167,8 @@ class _Spool:
             if entry.band == VISIBLE:
                 layers.append(scan.offset[tile] + np.int16(scan.start - entry.start // SLOT * SLOT))
             for name, counts in zip(names, layers, strict=True):
-                with self._lock:
-                    places[name, number] = self._scratch.tell()
-                    self._scratch.write(np.ascontiguousarray(counts).data)
+                places[name, number] = self._scratch.tell()
+                self._scratch.write(np.ascontiguousarray(counts).data)
 
     def fill(self, shard: np.ndarray, name: str, number: int) -> None:
         for (_, slot), places in self.places.items():
@@ -201,12 +202,13 @@ def _read(cubes: Cubes, source: Source, copies: Copies, known: Entries, spool: _
 
     def one_slot(place: tuple[int, int]) -> list[Entry]:
         band, slot = place
-        verdicts, scan = fill_slot(held[band].get(slot), rivals[place], source, cubes.grid, read)
-        if scan:
-            spool.add(verdicts[-1], scan)
+        with in_turn(turn):
+            verdicts, scan = fill_slot(held[band].get(slot), rivals[place], source, cubes.grid, read)
+            if scan:
+                spool.add(verdicts[-1], scan)
         return verdicts
 
-    threads = _in_flight(cubes.grid, files)
+    threads, turn = _in_flight(cubes.grid, files), threading.Lock()
     pool = ThreadPoolExecutor(threads)
     try:
         verdicts = [entry for entries in (pool.map if threads > 1 else map)(one_slot, rivals) for entry in entries]

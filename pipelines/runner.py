@@ -1,5 +1,6 @@
 """Run tasks on a dask cluster, a few at a time, so that the graph stays small however long the period."""
 
+import gc
 import logging
 import math
 import signal
@@ -8,6 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
+from importlib import import_module
 from itertools import count, islice
 from typing import Any, TypeVar
 
@@ -32,6 +34,8 @@ _LOCAL_CONFIG = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 256 * 2**20,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 4 * 2**20,
     "distributed.nanny.pre-spawn-environ.MALLOC_ARENA_MAX": 2,
+    # A worker has one core: a second thread for the S3 client's sockets would only wake the first.
+    "distributed.nanny.pre-spawn-environ.TOKIO_WORKER_THREADS": 1,
     # Monitors feed a dashboard that nobody opens here, and take their time from the workers' cores.
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "1s",
@@ -147,7 +151,7 @@ class Runner:
             silence_logs=logging.CRITICAL,
         )
         client = self._resources.enter_context(Client(self._resources.enter_context(cluster), set_as_default=False))
-        client.run(_leave_interrupts_to_the_driver)
+        client.run(_prepare_worker)
         return client
 
     def _join(self, address: str) -> Any:
@@ -204,8 +208,13 @@ def _guarded(sealed: _Sealed) -> Any:
         return error
 
 
-def _leave_interrupts_to_the_driver() -> None:
+def _prepare_worker() -> None:
+    """Leave Ctrl-C to the driver, and load the stages where the garbage collector never searches them."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.disable()
+    import_module("satmap.pipelines.build")
+    gc.freeze()
+    gc.enable()
 
 
 def _version() -> str:

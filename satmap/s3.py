@@ -17,6 +17,7 @@ from obstore.exceptions import BaseError, PermissionDeniedError, Unauthenticated
 from obstore.store import S3Store
 
 from .errors import InputError, SatmapError
+from .turns import waiting
 
 TIMEOUT_VARIABLE = "SATMAP_S3_TIMEOUT"
 AMAZON = "https://s3.{region}.amazonaws.com"
@@ -119,18 +120,16 @@ class Bucket:
 
         return self._retry(attempt, f"cannot read s3://{self.name}/{key}", abandoned)
 
-    def get_batch(self, key: str, spans: Sequence[Range]) -> Sequence[memoryview] | None:
-        """One attempt at some ranges, for under half the CPU of `get`, but blind to the object's size and ETag."""
+    def get_batch(self, key: str, spans: Sequence[Range]) -> Sequence[memoryview]:
+        """One attempt at some ranges, for under half the CPU of `get`, but blind to the object's size and ETag.
+
+        A range that passes the object's end comes back shorter. After a failure there are none.
+        """
         starts, ends = zip(*spans, strict=True)
         try:
-            bodies = [
-                memoryview(body) for body in obstore.get_ranges(self._store, key, starts=starts, ends=ends, coalesce=0)
-            ]
+            return [*map(memoryview, obstore.get_ranges(self._store, key, starts=starts, ends=ends, coalesce=0))]
         except (BaseError, OSError):
-            return None
-        return (
-            bodies if all(len(body) == end - start for body, (start, end) in zip(bodies, spans, strict=True)) else None
-        )
+            return []
 
     def _retry(self, request: Callable[[], T], failure: str, abandoned: threading.Event) -> T:
         for attempt in range(_ATTEMPTS):
@@ -151,20 +150,29 @@ class RemoteFile:
     def __init__(self, bucket: Bucket, key: str, size: int) -> None:
         self._bucket, self._key, self.size, self.traffic = bucket, key, size, Traffic()
         self._versions: set[tuple[int, str | None]] = set()
+        self._size_seen = False
         self._lock = threading.Lock()
 
     def fetch(self, ranges: Sequence[Range]) -> list[memoryview]:
         # An open-data object is never replaced by another, so once it is known to be the listed one it stays so.
-        if not (self._bucket.public and self._versions):
-            return self._fetch_checked(ranges)
+        quick = self._bucket.public and (self._size_seen or any(end == self.size for _, end in ranges))
+        with waiting():
+            bodies = self._fetch_in_batches(ranges) if quick else self._fetch_checked(ranges)
+        self._size_seen = True
+        return bodies
+
+    def _fetch_in_batches(self, ranges: Sequence[Range]) -> list[memoryview]:
+        def get(batch: Sequence[Range], _: threading.Event) -> Sequence[memoryview]:
+            # Asking for a byte past the listed end shows up a longer object, as the length of the reply does a shorter.
+            return self._bucket.get_batch(self._key, [(start, end + (end == self.size)) for start, end in batch])
+
         batches = [ranges[at : at + _BATCH] for at in range(0, len(ranges), _BATCH)]
         bodies: list[memoryview] = []
-        for batch, got in zip(
-            batches, _together(lambda spans, _: self._bucket.get_batch(self._key, spans), batches), strict=True
-        ):
+        for batch, got in zip(batches, _together(get, batches), strict=True):
+            lengths = [*map(len, got)]
             self.traffic.requests += len(batch)
-            self.traffic.bytes_fetched += sum(map(len, got or ()))
-            bodies += got or self._fetch_checked(batch)
+            self.traffic.bytes_fetched += sum(lengths)
+            bodies += got if lengths == [end - start for start, end in batch] else self._fetch_checked(batch)
         return bodies
 
     def _fetch_checked(self, ranges: Sequence[Range]) -> list[memoryview]:
@@ -221,7 +229,7 @@ def _together(request: Callable[[A, threading.Event], T], arguments: Sequence[A]
     """Make all the requests at once. A failure, or Ctrl-C, sets the event that stops the others from retrying."""
     abandoned = threading.Event()
     try:
-        others = _pool(os.getpid()).map(request, arguments[1:], repeat(abandoned))
+        others = _pool(os.getpid()).map(request, arguments[1:], repeat(abandoned)) if arguments[1:] else ()
         return [*(request(first, abandoned) for first in arguments[:1]), *others]
     finally:
         abandoned.set()

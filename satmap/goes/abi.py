@@ -98,7 +98,7 @@ class AbiImage:
             packing = Packing.of_brightness(self._file, self.layers[0], 1 / kappa, ceiling)
         means = CellMeans(index, packing)
         for window, (values, *flags) in index.read(self._file, self.layers):
-            doubtful = flags and flags[0].any()
+            doubtful = flags and np.count_nonzero(flags[0])
             reject = ~((flags[0] >= 0) & (flags[0] <= _LAST_USABLE_FLAG)) if doubtful else None
             means.add(window, convert(values) if convert else values, reject)
         if swaths := abi_swaths(self.identity.sector, self._duration):
@@ -155,16 +155,16 @@ class AbiImage:
         variable = self._file.variable(name)
         if variable is None or variable.shape != (size,):
             raise BadFile(f"incomplete: it has no coordinate {name} that fits the image")
-        stored = np.r_[self._file.values(name, slice(0, 2)), self._file.values(name, slice(size - 1, size))]
+        ends = self._file.values(name, slice(0, 2)), self._file.values(name, slice(size - 1, size))
         scale, offset = number(self._file, name, "scale_factor", 1.0), number(self._file, name, "add_offset", 0.0)
-        first, second, last = stored.astype(float) * scale + offset
+        first, second, last = (stored * scale + offset for end in ends for stored in end.tolist())
         uneven = abs(second - first - (last - first) / (size - 1))
-        slack = _FLOAT32_SLACK if stored.dtype.kind == "f" else 1e-12
+        slack = _FLOAT32_SLACK if variable.dtype.kind == "f" else 1e-12
         if not (uneven < slack < abs(second - first) and max(abs(first), abs(last)) < 0.2):
             raise BadFile(f"foreign: {name} does not hold the evenly spaced angles of ABI's fixed grid")
         # The fixed grid is defined in whole microradians, which float32 attributes only come near.
-        first, last = np.round([first, last], 6)
-        return Axis(float(first), float((last - first) / (size - 1)), size)
+        first, last = (round(angle * 1e6) / 1e6 for angle in (first, last))
+        return Axis(first, (last - first) / (size - 1), size)
 
     def _build_index(self, grid: Grid) -> CellIndex:
         builder = IndexBuilder(grid, self._y.size)

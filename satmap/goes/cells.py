@@ -6,6 +6,7 @@ import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numba
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..grid import Grid, Window
+from ..turns import waiting
 from .netcdf.variables import NetCDF, Packing, Variable
 
 _CACHE_BYTES = 128 * 1024 * 1024
@@ -43,7 +45,7 @@ class Runs:
 
     @property
     def nbytes(self) -> int:
-        return self.row_ends.nbytes + min(int(self.row_ends[-1]) * _RUN.itemsize, _RUNS_IN_MEMORY)
+        return self.row_ends.nbytes + 2 * min(int(self.row_ends[-1]) * _RUN.itemsize, _RUNS_IN_MEMORY)
 
     def append(self, row_ends: IntArray, start: IntArray, stop: IntArray, cell: IntArray) -> None:
         records = np.empty(len(cell), _RUN)
@@ -55,9 +57,18 @@ class Runs:
         """`row_ends` and the runs, of these rows alone."""
         ends = self.row_ends[rows.start : rows.stop + 1]
         first, last = int(ends[0]), int(ends[-1])
+        return ends - first, self._read(first, last) if self._all is None else self._all[first:last]
+
+    @cached_property
+    def _all(self) -> NDArray[Any] | None:
+        """A copy to slice, if they are few enough to have stayed in memory."""
+        count = int(self.row_ends[-1])
+        return self._read(0, count) if count * _RUN.itemsize <= _RUNS_IN_MEMORY else None
+
+    def _read(self, first: int, last: int) -> NDArray[Any]:
         with self._lock:
             self._records.seek(first * _RUN.itemsize)
-            return ends - first, np.frombuffer(self._records.read((last - first) * _RUN.itemsize), _RUN)
+            return np.frombuffer(self._records.read((last - first) * _RUN.itemsize), _RUN)
 
 
 @dataclass(frozen=True)
@@ -254,7 +265,10 @@ _lock = threading.RLock()
 
 def remember(key: Hashable, build: Callable[[], S]) -> S:
     """What `build` gives, made once however many threads ask, and kept while it is among the last in use."""
-    with _lock:
+    if not _lock.acquire(blocking=False):
+        with waiting():
+            _lock.acquire()
+    try:
         if key not in _remembered:
             _remembered[key] = build()
             while len(_remembered) > _CACHE_ENTRIES or (
@@ -263,3 +277,5 @@ def remember(key: Hashable, build: Callable[[], S]) -> S:
                 _remembered.popitem(last=False)
         _remembered.move_to_end(key)
         return _remembered[key]
+    finally:
+        _lock.release()

@@ -245,9 +245,10 @@ def test_lasting_faults_are_unavailable_and_never_corrupt_or_a_gap(s3, noon, mon
 def test_objects_that_change_vanish_or_are_truncated(s3, disks, noon):
     source, file = noon
     bucket, key, content = disks.scan(NOON)
-    s3.put(bucket, key, content[:-100])
-    with pytest.raises(Unavailable, match="changed after it was listed"):
-        source.read(file, GRID)
+    for other in content + b"!", content[:-1], content[:-100]:
+        s3.put(bucket, key, other)
+        with pytest.raises(Unavailable, match="changed after it was listed"):
+            source.read(file, GRID)
     with pytest.raises(BadFile, match="truncated"):
         source.read(source.list(NOON, NOON + 1, GRID).files[0], GRID)
     s3.delete(bucket, key)

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import prod
 from operator import lt
 from struct import unpack_from
@@ -35,7 +36,7 @@ class _Stored:
         """Of the values, or of the root of the chunks' index."""
         return int(unpack_from("<Q", self.layout, 3 if self.variable.chunks else 2)[0])
 
-    @property
+    @cached_property
     def filters(self) -> tuple[int, ...]:
         filters = structures.filters(self.header.message(structures.FILTERS))
         expect(can_decode(filters))
@@ -179,20 +180,19 @@ class _Step:
         level, count = unpack_from("<BH", node, 5)
         expect(node[:5] == b"TREE\x01" and self.level in (None, level) and 0 < count <= _FAN_OUT)
         # An entry's words: the chunk's size with the filters that it skipped, its offsets and one more, and an address.
-        entries = np.frombuffer(node, "<u8", count * (self.rank + 3), _NODE_START).reshape(count, -1)
-        keys = (entries[:, -4] << 32 | entries[:, -3] if self.rank > 1 else entries[:, 1]).tolist()
+        width = self.rank + 3
+        words = unpack_from(f"<{count * width}Q", node, _NODE_START)
+        rows = words[width - 4 :: width] if self.rank > 1 else (0,) * count
+        keys, addresses = [*zip(rows, words[width - 3 :: width], strict=True)], words[width - 1 :: width]
         # These nodes have no checksum. Keys out of order are the sign of damage that could hide a chunk.
         expect(all(map(lt, keys, keys[1:])))
         children: dict[int, list[Origin]] = {}
         for origin in self.wanted:
-            key = origin[0] << 32 | origin[1]
-            if (place := bisect_right(keys, key) - 1) < 0:
+            if (place := bisect_right(keys, origin) - 1) < 0:
                 continue
             if level:
                 children.setdefault(place, []).append(origin)
-            elif keys[place] == key:
-                (skipped, size), address = divmod(int(entries[place, 0]), 2**32), int(entries[place, -1])
+            elif keys[place] == origin:
+                (skipped, size), address = divmod(words[place * width], 2**32), addresses[place]
                 self.found[origin] = Chunk(origin, (address, address + size), skipped)
-        return [
-            _Step(self.found, self.rank, int(entries[place, -1]), level - 1, some) for place, some in children.items()
-        ]
+        return [_Step(self.found, self.rank, addresses[place], level - 1, some) for place, some in children.items()]

@@ -8,7 +8,7 @@ The HDF Group, HDF5 File Format Specification, version 3.0.
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from struct import Struct, unpack_from
 from typing import Any
 
@@ -99,22 +99,9 @@ class Header:
         """Text or a 1-D array; None if absent or empty."""
         wanted = name.encode()
         for found in self._candidates(_ATTRIBUTE, _ATTRIBUTE_INFO, wanted):
-            version, flags, *sizes = unpack_from("<BBHHH", found)
-            at = 9 if version == 3 else 8
-            if found[at : at + sizes[0] - 1] != wanted:
-                continue
-            expect(version == 1 or (version in (2, 3) and not flags))
-            name_size, type_size, space_size = (size + -size % 8 for size in sizes) if version == 1 else sizes
-            kind, at = found[at + name_size : at + name_size + type_size], at + name_size + type_size
-            size = shape(found[at : at + space_size])
-            if size is None or 0 in size:
-                return None
-            expect(len(size) < 2)
-            at += space_size
-            if kind[0] & 15 == 3:
-                expect(kind[1] & 15 < 2)
-                return found[at : at + unpack_from("<I", kind, 4)[0]].partition(b"\0")[0].decode(errors="replace")
-            return np.frombuffer(found, number_type(kind), size[0] if size else 1, at)
+            at = 9 if found[0] == 3 else 8
+            if found[at : at + unpack_from("<H", found, 2)[0] - 1] == wanted:
+                return _attribute_value(found)
         return None
 
     def _all(self, kind: int) -> Iterator[bytes]:
@@ -132,6 +119,24 @@ class Header:
                 self._names[kind] = _Names(self._pieces, heap, tree)
         if kind in self._names:
             yield from self._names[kind].find(name)
+
+
+@lru_cache(maxsize=256)
+def _attribute_value(message: bytes) -> Any:
+    """Nearly all are the same from one file to the next."""
+    version, flags, *sizes = unpack_from("<BBHHH", message)
+    expect(version == 1 or (version in (2, 3) and not flags))
+    name_size, type_size, space_size = (size + -size % 8 for size in sizes) if version == 1 else sizes
+    at = (9 if version == 3 else 8) + name_size + type_size
+    kind, size = message[at - type_size : at], shape(message[at : at + space_size])
+    if size is None or 0 in size:
+        return None
+    expect(len(size) < 2)
+    at += space_size
+    if kind[0] & 15 == 3:
+        expect(kind[1] & 15 < 2)
+        return message[at : at + unpack_from("<I", kind, 4)[0]].partition(b"\0")[0].decode(errors="replace")
+    return np.frombuffer(message, number_type(kind), size[0] if size else 1, at)
 
 
 @cache

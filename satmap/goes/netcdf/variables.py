@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import isfinite
 from typing import Any, Protocol
 
 import numpy as np
@@ -93,7 +94,7 @@ class Packing:
         """The packing that a variable's CF attributes describe, but for its ``valid_range``."""
         scale, offset = number(file, image.name, "scale_factor", 1.0), number(file, image.name, "add_offset", 0.0)
         fills = {number(file, image.name, name, INVALID) for name in ("_FillValue", "missing_value")} - {INVALID}
-        if not (np.isfinite([scale, offset]).all() and scale):
+        if not (isfinite(scale) and isfinite(offset) and scale):
             raise BadFile(f"corrupt: {image.name} has a scale of {scale:g} and an offset of {offset:g}")
         if image.dtype.kind == "f":
             return cls(scale * _FLOAT_STEP, offset, -_FLOAT_LIMIT, _FLOAT_LIMIT, tuple(fills))
@@ -127,9 +128,9 @@ class Packing:
 
     def between(self, least: float, most: float) -> "Packing":
         """This packing, with the values outside a range invalid too."""
-        low, high = np.sort(np.rint((np.array([least, most]) - self.offset) / self.scale))
-        low, high = np.clip([low, high], -_FLOAT_LIMIT, _FLOAT_LIMIT)
-        return replace(self, low=max(self.low, int(low)), high=min(self.high, int(high)))
+        counts = ((value - self.offset) / self.scale for value in (least, most))
+        low, high = sorted(round(min(max(count, -_FLOAT_LIMIT), _FLOAT_LIMIT)) for count in counts)
+        return replace(self, low=max(self.low, low), high=min(self.high, high))
 
     def values(self, stored: NDArray[Any]) -> FloatArray:
         """Unpacked values, NaN where invalid."""
