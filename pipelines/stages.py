@@ -65,7 +65,7 @@ def irradiance(
     touching = all(earlier[1] == later[0] for earlier, later in pairwise(periods))
     for run in [periods] if touching else [[period] for period in periods]:
         pieces = [hours(*period) for period in run]
-        whole = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        whole = {name: _end_to_end([piece[name] for piece in pieces], 0) for name in pieces[0]}
         cubes.write_packed("irradiance", run[0][0], tile, whole)
     return 0.0
 
@@ -78,7 +78,11 @@ def _strips(tile: Window) -> list[Window]:
 
 def _joined(strips: Sequence[dict[str, np.ndarray]], shape: tuple[int, int]) -> dict[str, np.ndarray]:
     """From arrays whose last axis is a strip's cells to ones shaped (times, rows, columns)."""
-    return {name: np.hstack([strip[name] for strip in strips]).reshape(-1, *shape) for name in strips[0]}
+    return {name: _end_to_end([strip[name] for strip in strips], -1).reshape(-1, *shape) for name in strips[0]}
+
+
+def _end_to_end(arrays: Sequence[np.ndarray], axis: int) -> np.ndarray:
+    return np.concatenate(arrays, axis) if len(arrays) > 1 else arrays[0]
 
 
 def packed_hours(chain: Chain, start: int, end: int) -> dict[str, IntArray]:

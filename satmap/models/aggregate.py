@@ -31,6 +31,8 @@ def clear_sky_of(name: str) -> str:
 def filled_total(values: FloatArray, clear: FloatArray) -> FloatArray:
     """The sum over the first two axes, (days, hours of the day), with the missing values filled in."""
     missing = np.isnan(values)
+    if not (missing.any() or np.isnan(clear).any()):
+        return values.sum(axis=0, dtype=float).sum(axis=0)
     seen = np.where(missing, 0, values).sum(axis=0, dtype=float)
     clear_seen, clear_missed = ((clear * part).sum(axis=0, dtype=float) for part in (~missing, missing))
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -34,7 +34,7 @@ def interpolate(
     signal: Signal, places: Places, seconds: IntArray, sun: Sun, cos_zenith: FloatArray
 ) -> tuple[dict[str, FloatArray], IntArray]:
     """The signal's values and the quality at instants, shaped (instants, places): 0 at night, NaN in long gaps."""
-    values = np.empty((len(signal.names), *cos_zenith.shape), np.float32)
+    values = np.zeros((len(signal.names), *cos_zenith.shape), np.float32)
     quality = np.zeros(cos_zenith.shape, np.uint8)
     scans = signal.seconds, signal.offset, signal.values, signal.quality
     sky = sun.sin_declination.ravel(), sun.greenwich_hour_angle.ravel(), places.lat, places.lon
@@ -59,24 +59,30 @@ def _interpolate(
     quality: IntArray,
 ) -> None:
     places = len(lat)
-    sides = np.empty((2, 3 + len(signal), places), np.float32)
+    distance, scan = np.empty((2, places), np.float32), np.empty((2, places), np.int32)
+    since, until, weight = distance[0], distance[1], np.empty(places, np.float32)
     half_day, declination_known = np.empty(places), np.inf
     for step, now in enumerate(seconds):
         first, last = np.searchsorted(starts, now - LONGEST_CARRY), np.searchsorted(starts, now + LONGEST_CARRY)
         begun = np.searchsorted(starts, now - offset_range[0] + 1)
         unfinished = np.searchsorted(starts, now - offset_range[1])
-        scans = starts, offset, signal, scan_quality
-        cz, into_hour = cos_zenith[step], now % HOUR
-        _nearest(*scans, now, cz, begun - 1, first - 1, -1, sides[0])
-        _nearest(*scans, now, cz, unfinished, last, 1, sides[1])
-        since, until, bits_now = sides[0, 0], sides[1, 0], quality[step]
-        for channel in range(len(signal)):
-            _blend(since, until, sides[0, 3 + channel], sides[1, 3 + channel], cz, values[channel, step])
-        bits_before, bits_after = sides[0, 1], sides[1, 1]
+        cz, into_hour, bits_now = cos_zenith[step], now % HOUR, quality[step]
+        _nearest(starts, offset, signal[0], now, cz, begun - 1, first - 1, -1, since, scan[0])
+        _nearest(starts, offset, signal[0], now, cz, unfinished, last, 1, until, scan[1])
         for place in range(places):
-            far = since[place] + until[place] > np.float32(2 * _NEAR)
-            bits = np.int32(bits_before[place]) | np.int32(bits_after[place]) | far * _GAP
-            bits_now[place] = bits * (cz[place] > 0)
+            weight[place] = since[place] / max(since[place] + until[place], np.float32(1))
+        # Neighbours nearly always lie between the same two scans, and are blended as one stretch.
+        left = 0
+        while left < places:
+            right = _end_of_stretch(scan[0], scan[1], left)
+            before, after, part = scan[0, left], scan[1, left], slice(left, right)
+            if min(before, after) >= 0:
+                for channel in range(len(signal)):
+                    ends = signal[channel, before][part], signal[channel, after][part]
+                    _blend(*ends, weight[part], cz[part], values[channel, step][part])
+                ends = scan_quality[before][part], scan_quality[after][part]
+                _join_bits(*ends, since[part], until[part], cz[part], bits_now[part])
+            left = right
         rounded = np.rint(sin_declination[step] * 1000.0) / 1000  # so that one half-day serves for hours
         if rounded != declination_known:
             half_day[:], declination_known = np.nan, rounded
@@ -88,53 +94,59 @@ def _interpolate(
                 from_noon = (turns - np.rint(turns)) * DAY
                 side, far = _side_to_carry(into_hour, since[place], until[place], from_noon, half_day[place])
                 for channel in range(len(signal)):
-                    values[channel, step, place] = np.nan if side < 0 else sides[side, 3 + channel, place]
-                bits_now[place] = 0 if side < 0 else np.int32(sides[side, 1, place]) | far * _GAP
+                    values[channel, step, place] = np.nan if side < 0 else signal[channel, scan[side, place], place]
+                bits_now[place] = 0 if side < 0 else scan_quality[scan[side, place], place] | far * _GAP
+
+
+@njit(cache=True, nogil=True)
+def _end_of_stretch(before: IntArray, after: IntArray, left: int) -> int:
+    right, one, other = np.uint64(left), before[left], after[left]
+    while right < len(before) and (before[right] == one) & (after[right] == other):
+        right += np.uint64(1)
+    return np.int64(right)  # type: ignore[return-value]
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _blend(
-    since: FloatArray, until: FloatArray, before: FloatArray, after: FloatArray, cos_zenith: FloatArray, out: FloatArray
+def _blend(before: FloatArray, after: FloatArray, weight: FloatArray, cos_zenith: FloatArray, out: FloatArray) -> None:
+    for place in range(len(out)):
+        value = before[place] + weight[place] * (after[place] - before[place])
+        out[place] = value if cos_zenith[place] > 0 else np.float32(0)
+
+
+@njit(cache=True, nogil=True)
+def _join_bits(
+    before: IntArray, after: IntArray, since: FloatArray, until: FloatArray, cos_zenith: FloatArray, out: IntArray
 ) -> None:
     for place in range(len(out)):
-        weight = since[place] / max(since[place] + until[place], np.float32(1))
-        value = before[place] + weight * (after[place] - before[place])
-        out[place] = value if cos_zenith[place] > 0 else np.float32(0)
+        far = since[place] + until[place] > np.float32(2 * _NEAR)
+        out[place] = (before[place] | after[place] | far * _GAP) * (cos_zenith[place] > 0)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _nearest(
     starts: IntArray,
     offset: IntArray,
-    signal: FloatArray,
-    scan_quality: IntArray,
+    images: FloatArray,
     now: int,
     cos_zenith: FloatArray,
     first: int,
     stop: int,
     way: int,
-    found: FloatArray,
+    distance: FloatArray,
+    found: IntArray,
 ) -> None:
-    """Each sunlit place's nearest usable sample one way in time: rows of distance [s], bits, scratch, and signal."""
-    distance, bits, taken = found[0], found[1], found[2]
-    found[:] = 0
-    distance[:] = _NONE
+    """Each sunlit place's nearest usable sample one way in time: its distance [s], and its scan or -1."""
+    for place in range(len(distance)):
+        distance[place], found[place] = _NONE, -1
     for scan in range(first, stop, way):
-        ahead, sign, waiting, any_taken = np.float32(starts[scan] - now), np.float32(way), np.int32(0), np.int32(0)
-        late, image, flags = offset[scan], signal[0, scan], scan_quality[scan]
+        ahead, sign, waiting = np.float32(starts[scan] - now), np.float32(way), np.int32(0)
+        late, image = offset[scan], images[scan]
         for place in range(len(distance)):
             apart = sign * (ahead + np.float32(late[place]))
             take = (apart >= 0) & (distance[place] == _NONE) & (image[place] == image[place])
             distance[place] = apart if take else distance[place]
-            bits[place] = np.float32(flags[place]) if take else bits[place]
-            taken[place] = np.float32(take)
-            any_taken |= np.int32(take)
+            found[place] = np.int32(scan) if take else found[place]
             waiting |= np.int32((distance[place] == _NONE) & (cos_zenith[place] > 0))
-        for channel in range(len(signal) * any_taken):
-            new, held = signal[channel, scan], found[3 + channel]
-            for place in range(len(held)):
-                choices = new[place], held[place]
-                held[place] = choices[0] if taken[place] else choices[1]
         if not waiting:
             return
 

@@ -60,7 +60,7 @@ class Cubes:
             for name, counts in packed.items()
             if f"{group}/{name}" in self.held
             for shard, part in _by_shard(group, name, times.start, window, counts)
-            if part.flat[0] == (fill := VARIABLES[group][name].fill) and (part == fill).all()
+            if _is_all(part, VARIABLES[group][name].fill)
         )
         return packed
 
@@ -227,6 +227,11 @@ class Cubes:
     @cached_property
     def _opened(self) -> dict[str, ts.TensorStore]:
         return {}
+
+
+def _is_all(cube: IntArray, fill: int) -> bool:
+    """One value, and then one cell, nearly always settle it."""
+    return bool(cube[0, 0, 0] == fill and (cube[:, 0, 0] == fill).all() and (cube == fill).all())
 
 
 def _by_shard(group: str, name: str, first: int, window: Any, counts: IntArray) -> Iterator[tuple[Shard, IntArray]]:
