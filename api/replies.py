@@ -6,9 +6,13 @@ from typing import Any
 from urllib.parse import quote
 
 import orjson
+import pandas as pd
 from fastapi import HTTPException, Request, Response
 
+from satmap.products.formats import json_pieces
 from satmap.store import Store
+
+from .compression import Recurring
 
 EXPOSED_HEADERS = (
     "ETag",
@@ -18,12 +22,24 @@ EXPOSED_HEADERS = (
     "X-Satmap-Simulated",
     "X-Satmap-Note",
 )
+_LONG_SERIES = 40_000
 
 
 def json_reply(content: Any, store: Store | None = None, notes: Iterable[str] = ()) -> Response:
-    """JSON, with NaN as null; numpy arrays are taken as they are, and so are bytes that are JSON already."""
-    body = content if isinstance(content, bytes) else orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+    """JSON, with NaN as null; numpy arrays are taken as they are."""
+    body = orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
     return Response(body, media_type="application/json", headers=_labels(store, notes))
+
+
+def series_reply(frame: pd.DataFrame, meta: dict[str, Any], store: Store) -> Response:
+    """A point's series as JSON."""
+    if len(frame) < _LONG_SERIES:
+        pieces = json_pieces(frame, meta)
+    else:
+        from . import tenths  # numba takes most of a second to load
+
+        pieces = json_pieces(frame, meta, tenths.json_list)
+    return Recurring(pieces, "application/json", _labels(store, meta["notes"]))
 
 
 def file_reply(body: bytes, media_type: str, filename: str, store: Store | None, notes: Iterable[str] = ()) -> Response:

@@ -11,7 +11,7 @@ import argparse
 import asyncio
 import io
 import os
-import ssl
+import re
 import statistics
 import subprocess
 import sys
@@ -20,6 +20,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlencode, urlsplit
 
 import httpx
 import numpy as np
@@ -137,39 +138,40 @@ def compare(url: str, by_day: xr.Dataset) -> float:
 async def load(label: str, url: str, server: psutil.Process) -> Load:
     """Every client asks for ten years of JSON again as soon as it has them, while one more asks for /health."""
     series, health, memory, statuses = [], [], [], []
-    unused_tls = ssl.create_default_context()  # or each client would load the certificates
+    address = urlsplit(url)
 
-    async def timed(client: httpx.AsyncClient, durations: list[float], path: str, params: dict[str, float]) -> None:
-        started = time.perf_counter()
-        async with client.stream("GET", path, params=params) as reply:
-            async for _ in reply.aiter_raw():  # not inflated: the clients share the server's cores
-                pass
-        durations.append(time.perf_counter() - started)
-        statuses.append(reply.status_code)
+    async def ask(targets: Iterable[str], durations: list[float], pause: float = 0) -> None:
+        """On a bare connection, inflating nothing: httpx would take a fifth of the cores from the server."""
+        reader, writer = await asyncio.open_connection(address.hostname, address.port, limit=2**22)
+        for target in targets:
+            started = time.perf_counter()
+            writer.write(f"GET {target} HTTP/1.1\r\nHost: {address.netloc}\r\nAccept-Encoding: gzip\r\n\r\n".encode())
+            head = await reader.readuntil(b"\r\n\r\n")
+            await reader.readexactly(int(re.search(rb"(?i)content-length: (\d+)", head)[1]))
+            durations.append(time.perf_counter() - started)
+            statuses.append(int(head.split()[1]))
+            await asyncio.sleep(pause)
+        writer.close()
 
     async def crowd(each: int, durations: list[float]) -> None:
-        numbers = iter(range(CLIENTS * each))  # shared, so that all clients are busy to the end
-        await asyncio.gather(*(ask(numbers, durations) for _ in range(CLIENTS)))
+        # Shared, so that all clients are busy to the end.
+        targets = (f"/v1/series?{urlencode(point(number))}" for number in range(CLIENTS * each))
+        await asyncio.gather(*(ask(targets, durations) for _ in range(CLIENTS)))
 
-    async def ask(numbers: Iterable[int], durations: list[float]) -> None:
-        async with httpx.AsyncClient(base_url=url, timeout=120, verify=unused_tls) as client:
-            for number in numbers:
-                await timed(client, durations, "/v1/series", point(number))
+    def checks(clients: asyncio.Task) -> Iterable[str]:
+        while not clients.done():
+            memory.append(max(process.memory_info().rss for process in processes) / 1e6)
+            yield "/health"
 
     def cpu() -> float:
         return sum(sum(process.cpu_times()[:2]) for process in processes)
 
     await crowd(6, [])  # until every worker is up
     processes = [server, *server.children()]
-    async with httpx.AsyncClient(base_url=url, timeout=120) as client:
-        started, spent = time.perf_counter(), cpu()
-        clients = asyncio.create_task(crowd(REQUESTS_EACH, series))
-        while not clients.done():
-            await timed(client, health, "/health", {})
-            memory.append(max(process.memory_info().rss for process in processes) / 1e6)
-            await asyncio.sleep(0.1)
-        await clients
-        rate, each = len(series) / (time.perf_counter() - started), (cpu() - spent) / len(series)
+    started, spent = time.perf_counter(), cpu()
+    clients = asyncio.create_task(crowd(REQUESTS_EACH, series))
+    await asyncio.gather(clients, ask(checks(clients), health, 0.1))
+    rate, each = len(series) / (time.perf_counter() - started), (cpu() - spent) / len(series)
 
     errors = sum(status != 200 for status in statuses)
     peaks = [part.max() for part in np.array_split(np.array(memory), 4)]

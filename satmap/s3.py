@@ -127,9 +127,10 @@ class Bucket:
         """
         starts, ends = zip(*spans, strict=True)
         try:
-            return [*map(memoryview, obstore.get_ranges(self._store, key, starts=starts, ends=ends, coalesce=0))]
+            bodies = obstore.get_ranges(self._store, key, starts=starts, ends=ends, coalesce=0)
         except (BaseError, OSError):
             return []
+        return [memoryview(body) for body in bodies]
 
     def _retry(self, request: Callable[[], T], failure: str, abandoned: threading.Event) -> T:
         for attempt in range(_ATTEMPTS):

@@ -12,7 +12,7 @@ from satmap.tmy.weather_files import WEATHER_FORMATS, series_file
 
 from ..limits import MAX_DAYS
 from ..parameters import Around, Latitude, Longitude, StoreName, Stores, one_of, query_of
-from ..replies import file_reply, json_reply
+from ..replies import file_reply, series_reply
 
 router = APIRouter(tags=["Data"])
 
@@ -46,9 +46,7 @@ def series(
         return file_reply(file.text.encode(), file.media_type, file.name, source, file.warnings)
     frame, meta = read_series(stores.named(store), lat, lon, request, max_days=MAX_DAYS, **vars(around))
     kind, source = FORMATS[format], stores.stores[meta["store"]]
-    body = kind.write(frame, meta)
     if format == "json":
-        return json_reply(body, source, meta["notes"])
-    return file_reply(
-        body, kind.media_type, f"satmap_{lat:.4f}_{lon:.4f}_{request.freq}{kind.suffix}", source, meta["notes"]
-    )
+        return series_reply(frame, meta, source)
+    name = f"satmap_{lat:.4f}_{lon:.4f}_{request.freq}{kind.suffix}"
+    return file_reply(kind.write(frame, meta), kind.media_type, name, source, meta["notes"])

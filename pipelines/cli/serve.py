@@ -1,6 +1,7 @@
 """``satmap serve``"""
 
 import ctypes
+import gc
 import logging
 import os
 import platform
@@ -132,7 +133,9 @@ def _start(app: Callable[[], FastAPI], quiet: bool) -> FastAPI:
     if platform.libc_ver()[0] == "glibc":
         for setting, value in _ALLOCATOR.items():
             ctypes.CDLL(None).mallopt(setting, value)
-    return app()
+    started = app()
+    gc.freeze()  # what is loaded by now lives to the end, and need not be searched for garbage
+    return started
 
 
 def _run(factory: Callable[[], FastAPI], listener: socket.socket, workers: int) -> None:

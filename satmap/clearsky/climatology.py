@@ -1,5 +1,8 @@
 """pvlib's world maps of altitude and Linke turbidity, read for many places at once."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 
 from ..arrays import FloatArray, IntArray
@@ -37,12 +40,17 @@ def _middle(months: IntArray) -> IntArray:
 
 
 def _look_up(file: str, variable: str, lat: FloatArray, lon: FloatArray) -> IntArray:
-    import h5py
-
     rows = np.around((90 - np.asarray(lat, float)) * _CELLS_PER_DEGREE - 0.5).astype(int)
     rows = rows.clip(0, 180 * _CELLS_PER_DEGREE - 1)
     columns = np.around((np.asarray(lon, float) + 180) % 360 * _CELLS_PER_DEGREE - 0.5).astype(int)
     columns = columns.clip(0, 360 * _CELLS_PER_DEGREE - 1)
-    with h5py.File(FOLDER / "data" / f"{file}.h5") as maps:
-        window = maps[variable][rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
+    window = _map(file, variable)[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
     return window[rows - rows.min(), columns - columns.min()]
+
+
+@cache
+def _map(file: str, variable: str) -> Any:
+    """Kept open, so that a neighbour finds its chunk inflated."""
+    import h5py
+
+    return h5py.File(FOLDER / "data" / f"{file}.h5")[variable]

@@ -8,28 +8,33 @@ import numpy as np
 import orjson
 import pandas as pd
 
-from ..times import DAY, HOUR, MINUTE, to_seconds
+from ..times import HOUR, to_seconds
 from .bounds import BOUNDS
 from .frequency import interval_hours
+from .text import csv_rows, json_list, json_times
 from .variables import AIR, IRRADIANCE, PLANE_OF_ARRAY
 
 _CF_UNITS = {"W/m2": "W m-2", "kWh/m2": "kW h m-2", "kWh": "kW h", "m/s": "m s-1"}
-_CLOCKS = np.array([b"T%02d:%02d:00" % divmod(minute, 60) for minute in range(DAY // MINUTE)])
 
 
 def series_json(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
     """``{"meta": ..., "data": {"time": [...], "ghi": [...]}}``, with null where missing."""
-    columns: list[Any] = [b'"time":[', _labels(frame.index, b'"', b'",').view(np.uint8)[:-1].data, b"]"]
-    for name in frame:
-        columns += [b",", orjson.dumps(name), b":", _numbers(frame[name])]
-    return b"".join([b'{"meta":', orjson.dumps(meta, option=orjson.OPT_SERIALIZE_NUMPY), b',"data":{', *columns, b"}}"])
+    return b"".join(json_pieces(frame, meta))
+
+
+def json_pieces(
+    frame: pd.DataFrame, meta: dict[str, Any], as_list: Callable[[np.ndarray], bytes | memoryview] = json_list
+) -> tuple[bytes, bytes, bytes]:
+    """`series_json` before its times, the times, which are the same for every point, and what follows them."""
+    columns = [part for name in frame for part in (b",%b:" % orjson.dumps(name), as_list(frame[name].to_numpy()))]
+    opening = b'{"meta":%b,"data":{"time":' % orjson.dumps(meta, option=orjson.OPT_SERIALIZE_NUMPY)
+    return opening, json_times(frame.index), b"".join([*columns, b"}}"])
 
 
 def series_csv(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
     """A header row, then ``time`` and the variables. The format has no room for `meta`."""
-    cells = (_numbers(frame[name])[1:-1].replace(b"null", b"").split(b",") for name in frame)
-    rows = map(b",".join, zip(_labels(frame.index).tolist(), *cells, strict=False))
-    return b"\n".join([",".join(["time", *frame]).encode(), *rows, b""])
+    header = ",".join(["time", *frame]).encode()
+    return b"\n".join([header, csv_rows(frame.index, [frame[name].to_numpy() for name in frame])])
 
 
 def series_parquet(frame: pd.DataFrame, meta: dict[str, Any]) -> bytes:
@@ -90,32 +95,6 @@ FORMATS = {
     "netcdf": Format(series_netcdf, "application/x-netcdf", ".nc"),
     "parquet": Format(series_parquet, "application/vnd.apache.parquet", ".parquet"),
 }
-
-
-def _numbers(values: pd.Series) -> bytes:
-    """As a JSON list. orjson writes numbers many times as fast as pandas does, and with the same digits."""
-    return orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)
-
-
-def _labels(times: pd.DatetimeIndex, before: bytes = b"", after: bytes = b"") -> np.ndarray:
-    """What `time_labels` gives for whole minutes, as bytes. Each date, time of day and offset is written only once."""
-    if times.empty:
-        return np.empty(0, "S1")
-    seconds = to_seconds(times)
-    if str(times.tz) == "UTC":
-        wall, zones, zone_of = seconds, [b"Z"], np.zeros(1, int)
-    else:
-        wall = times.tz_localize(None).as_unit("s").asi8
-        offsets, zone_of = np.unique((wall - seconds) // MINUTE, return_inverse=True)
-        zones = [b"%c%02d:%02d" % (b"+-"[minutes < 0], *divmod(abs(minutes), 60)) for minutes in offsets.tolist()]
-    days = wall // DAY
-    dates = np.arange(days.min(), days.max() + 1).astype("datetime64[D]").astype("S10")
-    dates = np.char.add(before, dates).astype(f"S{len(before) + 10}")
-    clocks = np.char.add(_CLOCKS, np.array([[zone + after] for zone in zones])).ravel()
-    labels = np.empty(len(times), [("date", dates.dtype), ("clock", clocks.dtype)])
-    labels["date"] = dates.take(days - days.min())
-    labels["clock"] = clocks.take(zone_of * len(_CLOCKS) + (wall - days * DAY) // MINUTE)
-    return labels.view(f"S{labels.itemsize}")
 
 
 def _variable(name: str, values: pd.Series, meta: dict[str, Any]) -> tuple[str, np.ndarray, dict[str, Any]]:
