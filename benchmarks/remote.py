@@ -1,8 +1,8 @@
 """What a backfill from a distant bucket costs, beside inflating the same chunks and fetching the same bytes.
 
-    python -m benchmarks.remote site|uruguay|bands|continent [--days N] [--against OTHER_SATMAP]
+    python -m benchmarks.remote site|uruguay|bands|continent|south-america [--days N] [--against OTHER_SATMAP]
 
-The scans are those of `tests.archive`, ten minutes apart, served on loopback with 50 ms added to each request. The
+The scans are those of `tests.archive`, served on loopback with 50 ms added to each request. The
 server shares the cores. `--against` runs another release's ``satmap`` on them too, and compares the reflectance.
 """
 
@@ -27,6 +27,7 @@ import psutil
 import xarray as xr
 from obstore.store import S3Store
 
+from benchmarks import tile
 from satmap.goes import Source
 from satmap.goes.abi import AbiImage
 from satmap.goes.listing import sunlit
@@ -181,36 +182,59 @@ def bands(bench, end, other):
 
 
 def continent(bench, end, other):
-    """Ingest alone, in one worker, as the later stages work tile by tile. The first scan builds the indexes."""
+    """One worker's whole life: ingest, whose first scan builds the indexes, and then a tile's models."""
     root, first = Root(bench.grid), int(bench.times[1])
-    with Runner(workers=1) as runner, writing(Storage.at(bench.folder / "store.zarr")) as storage:
-        root.create(storage)
-        for bands, start, stop in (("all", START, first), ("visible", first, end), ("all", first, end)):
-            source = Source("goes-east", bench.server.endpoint, bands=bands)
-            task = partial(_in_worker, partial(ingest_day, Cubes.of(storage, root), source, start, stop, None))
-            ((_, (tally, cpu, memory)),) = runner.run("Ingest", [(None, task)], 1)
-            scans = max(tally.used, tally.infrared)
-            print(
-                f"{tally.used} scans, {tally.infrared} pairs of bands: {tally.requests / scans:.0f} requests, "
-                f"{tally.bytes_fetched / scans / 1e6:.0f} MB and {cpu / scans:.1f} s of CPU each; peak {memory:.0f} MB"
-            )
+    with Runner(workers=1) as runner:
+        with writing(Storage.at(bench.folder / "store.zarr")) as storage:
+            root.create(storage)
+            for bands, start, stop in (("all", START, first), ("visible", first, end), ("all", first, end)):
+                source = Source("goes-east", bench.server.endpoint, bands=bands)
+                task = partial(ingest_day, Cubes.of(storage, root), source, start, stop, None)
+                (_, tally), cpu, memory = _in_worker(runner, task)
+                scans = max(tally.used, tally.infrared)
+                print(
+                    f"{tally.used} scans, {tally.infrared} pairs of bands: {tally.requests / scans:.0f} requests, "
+                    f"{tally.bytes_fetched / scans / 1e6:.0f} MB and {cpu / scans:.1f} s of CPU each; "
+                    f"peak {memory:.0f} MB"
+                )
+        summer = tile.summer_store(bench.folder / "summer.zarr")
+        for title, change in ("the visible band", str), ("snow everywhere", tile.add_snow):
+            change(summer)
+            with writing(Storage.at(summer)) as storage:
+                memory = max(_in_worker(runner, task)[2] for task in tile.tasks(summer, storage))
+            print(f"Then a tile's models, with {title}: peak {memory:.0f} MB so far")
     print(f"Inflating band 2 alone: {bench.inflating():.2f} s of CPU; the target for memory is 700 MB")
     return memory < 700
 
 
-def _in_worker(ingest):
-    began = time.process_time()
-    _, tally = ingest()
-    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
-    return tally, time.process_time() - began, int(peak) * 1024 / 1e6
+def south_america(bench, end, other):
+    """The whole command. Its scans are few, so the models' tasks are lighter than those of `continent`."""
+    run = bench.backfill(end)
+    print(f"South America: {run}")
+    return run.memory < 700
 
 
+def _in_worker(runner, task):
+    """A task's result and CPU seconds, and the most memory that its worker has ever had [MB]."""
+
+    def measured():
+        began, result = time.process_time(), task()
+        peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]
+        return result, time.process_time() - began, int(peak) * 1024 / 1e6
+
+    ((_, outcome),) = runner.run("", [(None, measured)], 1)
+    return outcome
+
+
+URUGUAY, CONTINENT = (Grid(*REGIONS[name]) for name in ("uruguay", "south-america"))
 CASES = {
-    "site": (site, SITE, 31, (2,)),
-    "uruguay": (uruguay, Grid(*REGIONS["uruguay"]), 31, (2,)),
-    "bands": (bands, Grid(*REGIONS["uruguay"]), 6, (2, 5, 13)),
-    "continent": (continent, Grid(*REGIONS["south-america"]), 1, (2, 5, 13)),
+    "site": (site, SITE, 31, (2,), SLOT),
+    "uruguay": (uruguay, URUGUAY, 31, (2,), SLOT),
+    "bands": (bands, URUGUAY, 6, (2, 5, 13), SLOT),
+    "continent": (continent, CONTINENT, 1, (2, 5, 13), SLOT),
+    "south-america": (south_america, CONTINENT, 2, (2, 5, 13), HOUR // 2),
 }
+"""What to measure, on which grid, for how many days, with which bands, and the seconds between scans."""
 
 
 def main():
@@ -219,14 +243,14 @@ def main():
     parser.add_argument("--days", type=int)
     parser.add_argument("--against", metavar="OTHER_SATMAP")
     options = parser.parse_args()
-    measure, grid, days, held = CASES[options.case]
+    measure, grid, days, held, step = CASES[options.case]
     end = START + (options.days or days) * DAY
-    times = np.arange(START, end, SLOT) + 20
+    times = np.arange(START, end, step) + 20
     if measure is continent:
         times = times[(times % DAY) // HOUR == 15]
     with tempfile.TemporaryDirectory() as folder, serving_folder(folder, LATENCY) as server:
         bench = Bench(Path(folder), server, grid, times, held)
-        if measure is not continent:
+        if grid is not CONTINENT:
             bench.backfill(START + DAY)  # The first run after an install compiles the kernels.
         return int(not measure(bench, end, options.against))
 

@@ -1,9 +1,8 @@
 """How the cost of ``satmap backfill`` grows with the period and the area, and what a worker's memory peaks at.
 
-    python -m benchmarks.scaling [period] [area] [tile] [small] [workers]
+    python -m benchmarks.scaling [period] [area] [small] [workers]
 
-Each run but `tile` is the whole command as a user starts it, cluster included. Ingest's memory for a continent is in
-`benchmarks.remote`.
+Each run is the whole command as a user starts it, cluster included. A continent's memory is in `benchmarks.remote`.
 """
 
 import os
@@ -83,14 +82,6 @@ def area(scratch):
     return compare("area (64² to 203² cells, six days of hourly full disks)", little, large)
 
 
-def tile(scratch):
-    """The stages after ingest work a tile at a time, so a continent's tasks are no larger than these."""
-    make = f"make_store({str(scratch / 's')!r}, {TILE.bbox}, start='2023-11-14', end='2024-01-17', every=600)"
-    run = cost(sys.executable, "-c", f"import distributed; from tests.stores import make_store; {make}")
-    print(f"A tile's models, on two summer months of ten-minute scans: {run.memory:.0f} MB (target {WORKER_MB})")
-    return run.memory < WORKER_MB
-
-
 def small(scratch):
     site = Grid(-58.0, -31.2, -57.8, -31.0)
     write_simulated(scratch / "files", site, START, "2021-01-11", HOUR)
@@ -117,7 +108,7 @@ def workers(scratch):
 
 def main():
     met = True
-    for part in period, area, tile, small, workers:
+    for part in period, area, small, workers:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 met &= part(Path(scratch))

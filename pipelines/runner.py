@@ -1,5 +1,6 @@
 """Run tasks on a dask cluster, a few at a time, so that the graph stays small however long the period."""
 
+import ctypes
 import gc
 import logging
 import math
@@ -108,6 +109,8 @@ class Runner:
         from distributed import KilledWorker, as_completed
 
         client, finished = self._client, as_completed(loop=self._client.loop)
+        if not self._scheduler:
+            client.run(_give_back_memory, on_error="ignore")
         running: dict[Any, Label] = {}
         window, counted = 0, -math.inf
         try:
@@ -206,6 +209,12 @@ def _guarded(sealed: _Sealed) -> Any:
         return (type(error) if isinstance(error, StoreError) else SatmapError)(str(error))
     except OSError as error:
         return error
+
+
+def _give_back_memory() -> None:
+    """glibc keeps what the last stage freed, but takes the next one's large arrays from the system all the same."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _prepare_worker() -> None:
