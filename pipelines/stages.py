@@ -95,7 +95,7 @@ def _parts(tile: Window, sides: tuple[int, int]) -> Iterator[Window]:
         [slice(at, min(at + side, span.stop)) for at in range(span.start, span.stop, side)]
         for span, side in zip(tile, sides, strict=True)
     )
-    return product(*cuts)  # type: ignore[return-value]
+    return product(*cuts)
 
 
 def _place(

@@ -3,8 +3,6 @@
 docs/method.md gives the reasons and docs/accuracy.md the evidence.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import FloatArray
@@ -27,15 +25,14 @@ _BROKEN = 0.15
 
 def two_sky(now: Conditions, c: TwoSkyCoefficients, beam: BeamCoefficients) -> Components:
     """GHI, DNI and DHI [W/m²]. A steady pixel as dark as its background gives the clear sky."""
-    ghi, variability = global_irradiance(now, c)
+    ghi, over_bare_ground, variability = global_irradiance(now, c)
     # What snow sends back to the cloud comes down again as diffuse light, and says nothing of the beam.
-    over_bare_ground = global_irradiance(replace(now, snow=0.0), c)[0] if np.any(now.snow) else ghi
     index = over_bare_ground / np.maximum(c.clear * now.ghi_clear, 1e-6)
     return closed(ghi, now.dni_clear * beam_index(index, variability, beam), now.cos_zenith)
 
 
-def global_irradiance(now: Conditions, c: TwoSkyCoefficients) -> tuple[FloatArray, FloatArray]:
-    """GHI [W/m²], and the standard deviation that passing cloud gives its clear-sky index."""
+def global_irradiance(now: Conditions, c: TwoSkyCoefficients) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """GHI [W/m²], the same with no snow, and the standard deviation that passing cloud gives its clear-sky index."""
     assert now.ground is not None and now.excess is not None and now.spread is not None
     excess, cz = np.maximum(now.excess, 0), now.cos_zenith
     imaged = np.maximum(cz, LOWEST_SUN)
@@ -46,9 +43,10 @@ def global_irradiance(now: Conditions, c: TwoSkyCoefficients) -> tuple[FloatArra
     # Cloud comes with moist air, and absorbs what a dry or high clear sky would let through: its sky is its own.
     thinnest = c.transmittance * SOLAR_CONSTANT * now.distance_factor * cz ** (1 + c.slant_exponent)
     under_cloud = np.minimum(thinnest, _MAX_ENHANCEMENT * clear) * cloud_transmittance(excess / contrast, c.floor)
+    ghi = over_bare_ground = clear + cloudy * (under_cloud - clear)
     if np.any(now.snow):
-        under_cloud = under_cloud * snow_gain(excess / contrast, now.snow)
-    return clear + cloudy * (under_cloud - clear), cloudy * now.spread / contrast
+        ghi = clear + cloudy * (under_cloud * snow_gain(excess / contrast, now.snow) - clear)
+    return ghi, over_bare_ground, cloudy * now.spread / contrast
 
 
 def cloud_presence(excess: FloatArray, spread: FloatArray, ground: FloatArray, cos_zenith: FloatArray) -> FloatArray:

@@ -10,14 +10,14 @@ from satmap.goes.simulation import write_simulated
 from satmap.goes.simulation.scenes import true_shade
 from satmap.grid import Grid
 from satmap.models.quality import Quality
-from satmap.pipelines import backfill
+from satmap.pipelines import backfill, stages
 from satmap.store import Store
 from satmap.times import DAY, HOUR, MINUTE, month_of, parse_time
 
 from .conftest import assert_same
 
 GRID = Grid(-98.0, 40.0, -95.2, 41.4)
-"""Two tiles wide, and two strips high."""
+"""Two tiles wide, and two chunks high."""
 START, SNOWFALL, END = (parse_time(f"2024-{day}T06:00", "") for day in ("02-25", "02-29", "03-03"))
 HEIGHT = 6000
 
@@ -58,8 +58,11 @@ def test_a_cell_and_an_hour_alone_get_the_values_of_their_tile(shaded):
             assert np.bitwise_or.reduce(steps.quality) == stored.quality
 
 
-def test_the_order_of_scans_bands_and_settings_does_not_matter(imagery, shaded, tmp_path):
+def test_the_order_of_scans_bands_and_settings_does_not_matter_nor_how_tiles_are_cut(
+    imagery, shaded, tmp_path, monkeypatch
+):
     path = tmp_path / "pieces.zarr"
+    monkeypatch.setattr(stages, "_WORKING_BYTES", 1.5e6)  # a day or two of a quarter of a tile
     backfill(path, imagery, bbox=GRID.bbox, workers=0, start="2024-03", bands="visible")
     backfill(path, imagery, workers=0, shadows=True)
     assert_same(path, shaded)

@@ -14,7 +14,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 from satmap import Grid, write_simulated
-from satmap.pipelines import backfill
+from satmap.pipelines import backfill, stages
 from satmap.pipelines.runner import Runner
 from satmap.store import Store
 from satmap.times import DAY, parse_time
@@ -44,7 +44,8 @@ def test_a_second_run_does_nothing(undisturbed, tmp_path):
     assert snapshot(path) == before
 
 
-def test_any_order_of_months_and_of_hours(files, undisturbed, tmp_path):
+def test_any_order_of_months_and_of_hours_and_any_cut_of_a_tile(files, undisturbed, tmp_path, monkeypatch):
+    monkeypatch.setattr(stages, "_WORKING_BYTES", 3e5)  # two days
     for start, end in ("2024-02", None), ("2024-01-28T15:00", "2024-02"), (None, "2024-01-28T15:00"):
         backfill(tmp_path / "s.zarr", files, bbox=BOX, start=start, end=end, workers=0)
     assert_same(tmp_path / "s.zarr", undisturbed)
