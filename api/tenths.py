@@ -9,7 +9,7 @@ from satmap.products import text
 _VALUES = np.r_[np.nan, np.arange(20_000) / 10]
 _WIDTH = 8
 _TEXTS = np.char.add(text.json_list(_VALUES)[1:-1].split(b","), b",").astype(f"S{_WIDTH}")
-_TABLE = _VALUES.view(np.int64), _TEXTS.view(np.uint8).reshape(-1, _WIDTH), np.char.str_len(_TEXTS).astype(np.uint8)
+_TABLE = _VALUES.view(np.int64), _TEXTS.view("<u8"), np.char.str_len(_TEXTS).astype(np.uint8)
 
 
 def json_list(values: np.ndarray) -> bytes | memoryview:
@@ -32,7 +32,8 @@ def _look_up(
         entry = np.uint64(value * 10 + 1.5 if 0 <= value < (len(known) - 2) / 10 else 0)
         if known[entry] != bits[place]:
             return 0
-        for byte in range(_WIDTH):
-            out[at + np.uint64(byte)] = texts[entry, byte]
+        word = texts[entry]
+        for byte in range(_WIDTH):  # compiled to one store
+            out[at + np.uint64(byte)] = word >> np.uint64(8 * byte)
         at += lengths[entry]
     return np.int64(at)  # type: ignore[return-value]

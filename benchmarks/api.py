@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
@@ -37,13 +38,12 @@ from tests.server import serve_command
 GRID = Grid(-58.24, -31.64, -57.6, -31.0)
 NAMES = ["ghi", "dni", "dhi"]
 CHUNK_CORNERS = [(0, 0), (0, 8), (8, 0), (8, 8)]
-CLIENTS, REQUESTS_EACH, WORKERS = 32, 50, 2
+CLIENTS, REQUESTS_EACH, WORKERS, ROUNDS = 32, 25, 2, 7
 
 
 @dataclass(frozen=True)
 class Load:
     per_second: float
-    cpu_each: float
     sound: bool
 
 
@@ -55,23 +55,29 @@ def main() -> int:
         store = write_hourly_store(Path(folder, "decade.zarr"), GRID, "2015", "2025")
         with serve_command(store, "--quiet") as (url, _):
             speed_up = compare(url, copy_with_a_chunk_per_day(store, Path(folder, "by-day.zarr")))
-        with serve_command(store, "--quiet", f"--workers={WORKERS}") as (url, process):
-            ours = asyncio.run(load(f"{WORKERS} workers", url, psutil.Process(process.pid)))
-        if other:
-            theirs = against(other.resolve(), Path(folder, "other.zarr"))
-            gain = ours.per_second / theirs.per_second
-            saving = theirs.cpu_each / ours.cpu_each
-            print(f"{gain:.1f} times its requests a second (target: 4), on 1/{saving:.1f} of its CPU")
-    return 0 if speed_up >= 150 and ours.sound and (not other or gain >= 4) else 1
+        with ExitStack() as running:
+            this = serve_command(store, "--quiet", f"--workers={WORKERS}")
+            servers = {f"{WORKERS} workers": running.enter_context(this)}
+            if other:
+                servers["The other release"] = running.enter_context(serve_other(other.resolve(), Path(folder)))
+            # They take turns, so that a machine whose speed drifts treats both alike.
+            rounds = [[asyncio.run(load(label, *server)) for label, server in servers.items()] for _ in range(ROUNDS)]
+    met = speed_up >= 150 and all(ours.sound for ours, *_ in rounds)
+    if other:
+        gains = sorted(ours.per_second / theirs.per_second for ours, theirs in rounds)
+        gain = statistics.median(gains)
+        print(f"{gain:.1f} times its requests a second (target: 4); the rounds gave {gains[0]:.1f} to {gains[-1]:.1f}")
+        met &= gain >= 4
+    return int(not met)
 
 
-def against(checkout: Path, store: Path) -> Load:
+def serve_other(checkout: Path, folder: Path) -> AbstractContextManager[tuple[str, subprocess.Popen]]:
     """The other release writes the same values in its own format."""
+    store = folder / "other.zarr"
     script = "from satmap.grid import Grid; from tests.hourly_store import write_hourly_store as write; "
     script += f"write({str(store)!r}, Grid(*{GRID.bbox}), '2015', '2025')"
     subprocess.run([checkout / ".venv/bin/python", "-Bc", script], cwd=checkout, check=True)
-    with serve_command(store, "--quiet", program=checkout / ".venv/bin/satmap") as (url, process):
-        return asyncio.run(load("The other release", url, psutil.Process(process.pid)))
+    return serve_command(store, "--quiet", program=checkout / ".venv/bin/satmap")
 
 
 def copy_with_a_chunk_per_day(store: Path, target: Path) -> xr.Dataset:
@@ -135,7 +141,7 @@ def compare(url: str, by_day: xr.Dataset) -> float:
     return theirs / min(ours["JSON"], ours["Parquet"])
 
 
-async def load(label: str, url: str, server: psutil.Process) -> Load:
+async def load(label: str, url: str, command: subprocess.Popen) -> Load:
     """Every client asks for ten years of JSON again as soon as it has them, while one more asks for /health."""
     series, health, memory, statuses = [], [], [], []
     address = urlsplit(url)
@@ -167,6 +173,7 @@ async def load(label: str, url: str, server: psutil.Process) -> Load:
         return sum(sum(process.cpu_times()[:2]) for process in processes)
 
     await crowd(6, [])  # until every worker is up
+    server = psutil.Process(command.pid)
     processes = [server, *server.children()]
     started, spent = time.perf_counter(), cpu()
     clients = asyncio.create_task(crowd(REQUESTS_EACH, series))
@@ -180,7 +187,7 @@ async def load(label: str, url: str, server: psutil.Process) -> Load:
         median, slow = np.percentile(durations, [50, 99]) * 1e3
         print(f"  {name:11} median {median:5.0f} ms, 99th percentile {slow:5.0f} ms")
     print("  a process's peak memory in each quarter of the run: " + ", ".join(f"{peak:.0f} MB" for peak in peaks))
-    return Load(rate, each, errors == 0 and peaks[-1] < 1.1 * peaks[1] and np.percentile(health, 99) < 0.5)
+    return Load(rate, errors == 0 and peaks[-1] < 1.1 * peaks[1] and np.percentile(health, 99) < 0.5)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from uvicorn.supervisors import Multiprocess
 
 from satmap.api.app import create_app
 from satmap.api.limits import SITES_GB
+from satmap.api.listener import SharedListener, listen
 from satmap.api.monitoring import SHARED_METRICS
 from satmap.api.on_demand.jobs import Job
 from satmap.api.on_demand.routes import is_loopback
@@ -94,7 +95,7 @@ def command(
         "weather": open_weather(weather),
         "terrain": open_terrain(terrain),
     }
-    with _listen(host, port) as listener, suppress(KeyboardInterrupt):
+    with listen(host, port) as listener, suppress(KeyboardInterrupt):
         sites = on_demand and _sites(on_demand, source, endpoint, SITES_GB if max_gb is None else max_gb)
         for store in held:
             print(f"{store.name}: {store.grid}, {period_held(store)}{', SIMULATED' if store.simulated else ''}")
@@ -150,17 +151,6 @@ def _run(factory: Callable[[], FastAPI], listener: socket.socket, workers: int) 
     )
     if workers == 1:
         return uvicorn.Server(config).run([listener])
-    with tempfile.TemporaryDirectory(prefix="satmap-metrics-") as folder:
+    with tempfile.TemporaryDirectory(prefix="satmap-metrics-") as folder, SharedListener(listener) as shared:
         os.environ[SHARED_METRICS] = folder
-        Multiprocess(config, sockets=[listener]).run()
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        cause = str(error.strerror).partition(" (while")[0]
-        raise InputError(f"cannot listen on {host}:{port}: {cause}; try another --port or --host") from None
-    # asyncio does this only for sockets of its own; without it a small reply waits 40 ms for an acknowledgement.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
+        Multiprocess(config, sockets=[shared]).run()
