@@ -116,7 +116,7 @@ def weather_files(stores: Stores, around: Around, store: str, lat: float, lon: f
 
 
 @lru_cache(maxsize=16)
-def _outline(box: Box) -> bytes:
+def _outline(box: Box) -> orjson.Fragment:
     west, south, east, north = box
     margin = min(max(2 * (east - west), 2 * (north - south), 6.0), 25.0)
     around = west - margin, max(south - margin, -90.0), east + margin, min(north + margin, 90.0)
@@ -126,7 +126,7 @@ def _outline(box: Box) -> bytes:
     }
     near = west - margin / 6, south - margin / 6, east + margin / 6, north + margin / 6
     content = {"bbox": around, **layers, "towns": towns_in(near, _MOST_LABELS)}
-    return orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY)
+    return orjson.Fragment(orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY))
 
 
 def _thinned(line: FloatArray, step: float) -> FloatArray:
