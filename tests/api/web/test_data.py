@@ -42,6 +42,10 @@ def test_odd_requests_get_plain_answers(client, path, status):
     assert client.get(path).status_code == status
 
 
+def test_the_outline_is_an_object_with_the_towns_of_its_store(client):
+    assert "Salto" in [town["name"] for town in client.get("/web/data/outline?store=salto").json()["towns"]]
+
+
 def test_a_browser_keeps_a_script_until_it_changes(client):
     first = client.get("/web/static/page.js")
     assert first.headers["cache-control"] == "no-cache"
