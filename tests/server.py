@@ -1,6 +1,5 @@
 """A real server on loopback, for tests that need more than a test client."""
 
-import socket
 import subprocess
 import sys
 import threading
@@ -10,6 +9,7 @@ from pathlib import Path
 import uvicorn
 
 from satmap.api.app import create_app
+from satmap.api.listener import listen
 
 
 @contextmanager
@@ -17,8 +17,7 @@ def serving(*stores, **options):
     """Serve stores from a thread of this process and yield the base URL. `options` are those of `create_app`."""
     config = uvicorn.Config(create_app(stores, **options), log_config=None, access_log=False)
     server = uvicorn.Server(config)
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    with listen("127.0.0.1", 0) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
