@@ -38,7 +38,7 @@ from tests.server import serve_command
 GRID = Grid(-58.24, -31.64, -57.6, -31.0)
 NAMES = ["ghi", "dni", "dhi"]
 CHUNK_CORNERS = [(0, 0), (0, 8), (8, 0), (8, 8)]
-CLIENTS, REQUESTS_EACH, WORKERS, ROUNDS = 32, 25, 2, 7
+CLIENTS, REQUESTS_EACH, WORKERS, ROUNDS = 32, 50, 2, 7
 
 
 @dataclass(frozen=True)
